@@ -1,0 +1,1 @@
+"""What the forecaster has and asks for, without Qt."""

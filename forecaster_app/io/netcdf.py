@@ -1,0 +1,177 @@
+"""What the NetCDF formats share: opening, times, and CF grids."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from forecaster_app.io import limits
+from forecaster_app.io.atomic import replacing
+from forecaster_app.io.payload import Payload
+from forecaster_app.physics.grid import Grid
+from forecaster_app.physics.types import FloatArray
+
+FORMAT_VERSION = 1
+"""Of the NetCDF files written here, in their attribute `forecaster_format_version`."""
+
+_LOCK = threading.RLock()
+"""The NetCDF library may not be called from two threads."""
+
+_EPOCH = "seconds since 1970-01-01 00:00:00"
+_X_NAMES = ("x", "lon", "longitude", "projection_x_coordinate", "grid_longitude", "rlon")
+_METRES = {"km": 1000, "kilometer": 1000, "kilometre": 1000, "m": 1, "meter": 1, "metre": 1}
+
+
+@contextmanager
+def open_netcdf(payload: Payload) -> Iterator[Any]:
+    import netCDF4
+
+    with _LOCK, netCDF4.Dataset("in-memory", memory=payload.data) as dataset:
+        yield dataset
+
+
+@contextmanager
+def create_netcdf(path: Path, title: str) -> Iterator[Any]:
+    import netCDF4
+
+    with replacing(path) as draft, _LOCK, netCDF4.Dataset(draft, "w") as dataset:
+        dataset.setncatts(
+            {"Conventions": "CF-1.10", "title": title, "forecaster_format_version": FORMAT_VERSION}
+        )
+        yield dataset
+
+
+def text_attribute(holder: Any, name: str) -> str:
+    return str(holder.getncattr(name)).strip() if name in holder.ncattrs() else ""
+
+
+def as_floats(values: Any, dtype: type = float) -> FloatArray:
+    return np.ma.filled(np.ma.asarray(values).astype(dtype), np.nan)
+
+
+def read_times(variable: Any, values: Any = None, like: Any = None) -> list[datetime]:
+    """Return a variable's times to the second; bounds take their units from `like`."""
+    import netCDF4
+
+    described = variable if like is None else like
+    stamps = netCDF4.num2date(
+        as_floats(variable[...] if values is None else values).ravel(),
+        text_attribute(described, "units"),
+        text_attribute(described, "calendar") or "standard",
+        only_use_cftime_datetimes=False,
+        only_use_python_datetimes=True,
+    )
+    rounded = (stamp + timedelta(milliseconds=500) for stamp in stamps)
+    return [datetime(*stamp.timetuple()[:6], tzinfo=UTC) for stamp in rounded]
+
+
+def write_times(dataset: Any, name: str, times: list[datetime] | datetime, standard: str) -> None:
+    scalar = isinstance(times, datetime)
+    if not isinstance(times, datetime):
+        dataset.createDimension(name, len(times))
+    variable = dataset.createVariable(name, "f8", () if scalar else (name,))
+    variable.setncatts({"standard_name": standard, "units": _EPOCH, "calendar": "standard"})
+    variable[...] = times.timestamp() if isinstance(times, datetime) else [t.timestamp() for t in times]
+
+
+class StoredGrid:
+    """The grid of a variable's last two dimensions, and how to turn its values north-up."""
+
+    def __init__(self, payload: Payload, dataset: Any, variable: Any) -> None:
+        limits.check_shape(payload.name, variable.shape[-2:])
+        for name in variable.dimensions[-2:]:
+            if name not in dataset.variables:
+                raise payload.error(f"the dimension '{name}' has no coordinates")
+        y, x = (dataset[name] for name in variable.dimensions[-2:])
+        self._transposed = bool({y.name.lower(), text_attribute(y, "standard_name")} & {*_X_NAMES})
+        if self._transposed:
+            x, y = y, x
+        crs, in_degrees = _crs(payload, dataset, variable, x)
+        xs, ys = (_axis(payload, axis, in_degrees) for axis in (x, y))
+        self._order = np.s_[:: -1 if ys[-1] > ys[0] else 1, :: -1 if xs[-1] < xs[0] else 1]
+        width, height = (float(np.ptp(axis)) / (len(axis) - 1) for axis in (xs, ys))
+        west, north = float(xs.min()) - width / 2, float(ys.max()) + height / 2
+        self.grid = Grid(crs, west, north, width, height, len(ys), len(xs))
+
+    def north_up(self, values: Any) -> FloatArray:
+        field = as_floats(values, np.float32)
+        return np.ascontiguousarray((field.T if self._transposed else field)[self._order])
+
+
+def _crs(payload: Payload, dataset: Any, variable: Any, x: Any) -> tuple[str, bool]:
+    import pyproj
+
+    name = text_attribute(variable, "grid_mapping").split(":")[0]
+    if name not in dataset.variables:
+        if "degree" in text_attribute(x, "units") or x.name.lower() in ("lon", "longitude"):
+            return "EPSG:4326", True
+        raise payload.error(f"'{variable.name}' has no grid mapping, so it cannot be placed")
+    mapping = dict(dataset[name].__dict__)
+    terms = next((mapping[key] for key in ("proj4", "proj4_params", "proj4text") if key in mapping), "")
+    if terms and not {"crs_wkt", "spatial_ref", "grid_mapping_name"} & mapping.keys():
+        crs = pyproj.CRS.from_user_input(terms)
+    else:
+        # Naming the meridian spares pyproj a slow search of its database.
+        crs = pyproj.CRS.from_cf({"longitude_of_prime_meridian": 0.0, **mapping})
+    if not crs.is_geographic and crs.axis_info[0].unit_conversion_factor != 1:
+        crs = pyproj.CRS.from_dict({**crs.to_dict(), "units": "m"})
+    return crs.to_wkt(), crs.is_geographic
+
+
+def _axis(payload: Payload, variable: Any, in_degrees: bool) -> FloatArray:
+    values = as_floats(variable[:])
+    if in_degrees:
+        values = np.unwrap(values, period=360)
+    else:
+        unit = text_attribute(variable, "units").lower().removesuffix("s") or "m"
+        if unit not in _METRES:
+            raise payload.error(f"the unit '{unit}' of '{variable.name}' is not m or km")
+        values = values * _METRES[unit]
+    steps = np.diff(values)
+    if not steps[0] or not np.allclose(steps, steps.mean(), rtol=0.02, atol=0):
+        raise payload.error(f"'{variable.name}' is not evenly spaced")
+    return values
+
+
+def write_grid(dataset: Any, grid: Grid) -> None:
+    """Add the dimensions `y` and `x` and the grid mapping `crs`."""
+    in_degrees = grid.projection.is_geographic
+    for name, values, angle, unit in (
+        ("y", grid.y, "latitude", "degrees_north"),
+        ("x", grid.x, "longitude", "degrees_east"),
+    ):
+        dataset.createDimension(name, len(values))
+        axis = dataset.createVariable(name, "f8", (name,))
+        axis.standard_name = angle if in_degrees else f"projection_{name}_coordinate"
+        axis.units = unit if in_degrees else "m"
+        axis.axis = name.upper()
+        axis[:] = values
+    mapping = grid.projection.to_cf()
+    if mapping.get("grid_mapping_name") == "polar_stereographic":
+        # CF requires the pole to be named, which pyproj leaves to the sign of the parallel.
+        pole = np.copysign(90.0, mapping.get("standard_parallel", 1))
+        mapping.setdefault("latitude_of_projection_origin", pole)
+    dataset.createVariable("crs", "i4").setncatts(mapping)
+
+
+def add_field(
+    dataset: Any, name: str, dimensions: tuple[str, ...], dtype: str = "f4", *,
+    compress: bool = True, **attributes: Any,
+) -> Any:
+    """Add a variable on the grid, with `dimensions` before y and x."""
+    shape = [len(dataset.dimensions[axis]) for axis in ("y", "x")]
+    variable = dataset.createVariable(
+        name,
+        dtype,
+        (*dimensions, "y", "x"),
+        zlib=compress,
+        complevel=1,
+        chunksizes=[1] * len(dimensions) + shape,
+        fill_value=np.nan if dtype.startswith("f") else False,
+    )
+    variable.setncatts({**attributes, "grid_mapping": "crs"})
+    return variable

@@ -1,0 +1,172 @@
+"""The bytes of one file, found by walking folders and opening archives."""
+
+from __future__ import annotations
+
+import bz2
+import gzip
+import lzma
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from io import BytesIO
+from pathlib import Path
+from typing import IO, Any
+
+from forecaster_app.io import limits
+from forecaster_app.io.errors import FileError
+from forecaster_app.io.text import decode
+
+_COMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ\x00": lzma.open,
+}
+_DAMAGE = (
+    OSError,
+    EOFError,
+    RuntimeError,
+    ValueError,
+    zlib.error,
+    lzma.LZMAError,
+    tarfile.TarError,
+    zipfile.BadZipFile,
+)
+_HEAD_BYTES = 32_768
+
+
+@dataclass(frozen=True)
+class Payload:
+    """A file's unpacked content, and the name to call it by."""
+
+    name: str
+    data: bytes
+
+    @property
+    def base_name(self) -> str:
+        return self.name.replace("\\", "/").rsplit("/", 1)[-1]
+
+    @cached_property
+    def text(self) -> str:
+        return decode(self.data)
+
+    @cached_property
+    def head(self) -> str:
+        """Return the start of the text in capitals, to recognise a format by."""
+        return decode(self.data[:_HEAD_BYTES]).upper()
+
+    def error(self, cause: str, place: str = "") -> FileError:
+        return FileError(self.name, cause, place)
+
+
+def list_files(paths: Iterable[Path]) -> list[Path]:
+    """Return the files named and those below the folders named, hidden ones left out."""
+    files: list[Path] = []
+    for path in paths:
+        if not path.is_dir():
+            files.append(path)
+            continue
+        found = [
+            file
+            for file in sorted(path.rglob("*"))
+            if file.is_file() and not _hidden(file.relative_to(path).as_posix())
+        ]
+        files += found or [path]
+    return list(dict.fromkeys(files))
+
+
+def unpack(path: Path) -> Iterator[Payload | FileError]:
+    """Yield what a file holds; a damaged part is yielded as an error and the rest goes on."""
+    name = str(path)
+    try:
+        if path.is_dir():
+            raise FileError(name, "the folder holds no files")
+        with path.open("rb") as stream:
+            data = _read_bounded(name, stream, path.stat().st_size)
+    except FileError as error:
+        yield error
+    except OSError as error:
+        yield FileError(name, (error.strerror or str(error)).lower())
+    else:
+        total = 0
+        for count, found in enumerate(_expand(Payload(name, data), 0)):
+            total += len(found.data) if isinstance(found, Payload) else 0
+            if count >= limits.ARCHIVE_MEMBERS or total > limits.ARCHIVE_BYTES:
+                yield FileError(name, "the archive expands past 8 GB or 100,000 files")
+                return
+            yield found
+
+
+def _hidden(name: str) -> bool:
+    parts = [part for part in name.split("/") if part not in (".", "..")]
+    return any(part.startswith(".") or part == "__MACOSX" for part in parts)
+
+
+def _read_bounded(name: str, stream: IO[bytes], size: int = 0) -> bytes:
+    chunks: list[bytes] = []
+    total = 0
+    while max(size, total) <= limits.FILE_BYTES:
+        chunk = stream.read(2**24)
+        if not chunk:
+            return b"".join(chunks)
+        chunks.append(chunk)
+        total += len(chunk)
+    raise FileError(name, f"larger than the limit of {limits.FILE_BYTES // 2**20} MB a file")
+
+
+def _expand(payload: Payload, depth: int) -> Iterator[Payload | FileError]:
+    if depth > limits.ARCHIVE_DEPTH:
+        yield payload.error("archives are nested too deeply")
+        return
+    try:
+        members = _members(payload)
+        if members is None:
+            yield payload if payload.data else payload.error("the file is empty")
+            return
+        for member in members:
+            if isinstance(member, FileError):
+                yield member
+            else:
+                yield from _expand(member, depth + 1)
+    except FileError as error:
+        yield error
+    except _DAMAGE as error:
+        yield payload.error(f"the archive is damaged or cut short ({error})")
+
+
+def _members(payload: Payload) -> Iterable[Payload | FileError] | None:
+    for magic, opener in _COMPRESSORS.items():
+        if payload.data.startswith(magic):
+            stream = opener(BytesIO(payload.data))
+            return [Payload(payload.name, _read_bounded(payload.name, stream))]
+    if payload.data.startswith(b"PK\x03\x04"):
+        return _zip_members(payload)
+    if payload.data[257:262] == b"ustar":
+        return _tar_members(payload)
+    return None
+
+
+def _zip_members(payload: Payload) -> Iterator[Payload | FileError]:
+    with zipfile.ZipFile(BytesIO(payload.data)) as archive:
+        if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
+            raise payload.error("this is a spreadsheet or document; save it as CSV first")
+        for entry in archive.infolist():
+            if entry.is_dir() or _hidden(entry.filename):
+                continue
+            name = f"{payload.name}/{entry.filename}"
+            try:
+                with archive.open(entry) as stream:
+                    yield Payload(name, _read_bounded(name, stream, entry.file_size))
+            except _DAMAGE as error:
+                yield FileError(name, f"cannot be unpacked ({error})")
+
+
+def _tar_members(payload: Payload) -> Iterator[Payload]:
+    with tarfile.open(fileobj=BytesIO(payload.data)) as archive:
+        for entry in archive:
+            stream = archive.extractfile(entry) if entry.isfile() else None
+            if stream is not None and not _hidden(entry.name):
+                name = f"{payload.name}/{entry.name}"
+                yield Payload(name, _read_bounded(name, stream, entry.size))

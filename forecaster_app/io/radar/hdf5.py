@@ -1,0 +1,38 @@
+"""What the HDF5 radar formats share."""
+
+from io import BytesIO
+from typing import Any
+
+import numpy as np
+
+from forecaster_app.io import limits
+from forecaster_app.io.payload import Payload
+from forecaster_app.physics.types import FloatArray
+
+
+def open_hdf5(payload: Payload) -> Any:
+    import h5py
+
+    return h5py.File(BytesIO(payload.data), "r")
+
+
+def attribute(group: Any, name: str, default: Any = None) -> Any:
+    """Return an attribute as a plain string or number, though it be wrapped in an array."""
+    if name not in group.attrs:
+        if default is None:
+            raise ValueError(f"{group.name} lacks the attribute {name}")
+        return default
+    value = np.asarray(group.attrs[name]).flat[0]
+    value = value.item() if isinstance(value, np.generic) else value
+    return value.decode("latin-1").strip() if isinstance(value, bytes) else value
+
+
+def raster(payload: Payload, dataset: Any) -> FloatArray:
+    limits.check_shape(payload.name, dataset.shape)
+    return np.asarray(dataset[...])
+
+
+def numbered(group: Any, prefix: str) -> list[str]:
+    """Return the members called prefix1, prefix2, … in the order of their numbers."""
+    names = [n for n in group if n.startswith(prefix) and n[len(prefix) :].isdigit()]
+    return sorted(names, key=lambda name: int(name[len(prefix) :]))

@@ -1,0 +1,99 @@
+"""ODIM HDF5 composites and images, as OPERA and DWD publish them."""
+
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from typing import Any
+
+import numpy as np
+
+from forecaster_app.io.payload import Payload
+from forecaster_app.io.radar.decoding import decode_values
+from forecaster_app.io.radar.hdf5 import attribute, numbered, open_hdf5, raster
+from forecaster_app.io.text import parse_time
+from forecaster_app.physics.grid import Grid
+from forecaster_app.physics.radar.frame import ZR, RadarFrame
+from forecaster_app.physics.radar.sequence import minutes_between
+from forecaster_app.physics.types import FloatArray, Provenance
+
+_QUANTITIES = ("RATE", "ACRR", "DBZH", "DBZ", "TH")
+"""In order of preference."""
+
+
+def read(payload: Payload) -> Iterator[RadarFrame]:
+    with open_hdf5(payload) as file:
+        layers = [
+            dataset[name]
+            for dataset in (file[name] for name in numbered(file, "dataset"))
+            for name in numbered(dataset, "data")
+        ]
+        held = [_what(layer, "quantity", "?") for layer in layers]
+        quantity = next((name for name in _QUANTITIES if name in held), None)
+        if quantity is None:
+            raise payload.error(f"it holds {', '.join(held) or 'nothing'}, not rain or reflectivity")
+        for layer, name in zip(layers, held, strict=True):
+            if name == quantity:
+                yield _frame(payload, file, layer, quantity)
+
+
+def _what(layer: Any, name: str, default: Any = None) -> Any:
+    """Return metadata from the nearest `what` group that has it, as ODIM prescribes."""
+    for group in (layer, layer.parent, layer.file):
+        if "what" in group and name in group["what"].attrs:
+            return attribute(group["what"], name)
+    if default is None:
+        raise ValueError(f"{layer.name} lacks the attribute {name}")
+    return default
+
+
+def _time(layer: Any, prefix: str, default: datetime) -> datetime:
+    date, clock = _what(layer, prefix + "date", ""), _what(layer, prefix + "time", "")
+    return parse_time(f"{date} {clock}") if date and clock else default
+
+
+def _frame(payload: Payload, file: Any, layer: Any, quantity: str) -> RadarFrame:
+    stamp = parse_time(f"{attribute(file['what'], 'date')} {attribute(file['what'], 'time')}")
+    start, end = _time(layer, "start", stamp), _time(layer, "end", stamp)
+    # An observation's window may straddle its stamp; a forecast's lies wholly after it. Some
+    # services stamp a scan with its start, so a window that only begins there must be an amount.
+    slack = timedelta(minutes=1)
+    forecast = end > stamp + slack and (
+        start > stamp + 2 * slack or (quantity == "ACRR" and start > stamp - slack)
+    )
+    period_min = round(minutes_between(start, end)) if quantity == "ACRR" else 0
+    if quantity == "ACRR" and period_min <= 0:
+        raise payload.error("the accumulation's start and end times give no period")
+    zr = None if quantity in ("RATE", "ACRR") else ZR()
+    gain, offset = _what(layer, "gain", 1.0), _what(layer, "offset", 0.0)
+    nodata, undetect = _what(layer, "nodata", np.nan), _what(layer, "undetect", np.nan)
+
+    def convert(stored: FloatArray) -> FloatArray:
+        value = stored * gain + offset
+        rate = zr.rate_mm_h(value) if zr else np.maximum(value, 0) * 60 / (period_min or 60)
+        return np.where(stored == undetect, 0, np.where(stored == nodata, np.nan, rate))
+
+    rate = decode_values(raster(payload, layer["data"]), convert)
+    return RadarFrame(
+        _grid(file["where"], rate.shape),
+        end if forecast else stamp,
+        rate,
+        payload.name,
+        f"ODIM {quantity}",
+        period_min,
+        zr,
+        issued=stamp if forecast else None,
+        provenance=Provenance.FORECAST if forecast else Provenance.OBSERVED,
+    )
+
+
+def _grid(where: Any, shape: tuple[int, ...]) -> Grid:
+    crs = attribute(where, "projdef").replace("+units=km", "+units=m")
+    width, height = attribute(where, "xscale"), attribute(where, "yscale")
+    corner = "UL" if "UL_lon" in where.attrs else "LL"
+    row, column = Grid(crs, 0, 0, 1, 1, 1, 1).row_column(
+        attribute(where, f"{corner}_lat"), attribute(where, f"{corner}_lon")
+    )
+    west, north = float(column) + 0.5, -float(row) - 0.5
+    if corner == "LL":
+        north += shape[0] * height
+    digits = 0 if width > 10 else 6
+    return Grid(crs, round(west, digits), round(north, digits), width, height, shape[0], shape[1])

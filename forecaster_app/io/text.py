@@ -1,0 +1,115 @@
+"""Text as people save it: any usual encoding, line ending and spelling of numbers and times."""
+
+import codecs
+import math
+import re
+from datetime import UTC, datetime
+
+MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LOOK_ALIKES = {"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\u2013": "-", "\ufeff": "", "\u200b": ""}
+_NO_VALUE = frozenset(
+    {"", "M", "NA", "N/A", "#N/A", "NAN", "-NAN", "NULL", "NONE", "MISSING", "-", "--", "---", "?"}
+)
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)")
+_YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})")
+_NAMED_MONTH = re.compile(r"(\d\d?)[- ]([A-Z]{3})[A-Z]*\.?[- ](\d{4})")
+_MONTH_FIRST = re.compile(r"([A-Z]{3})[A-Z]*\.? (\d\d?),? (\d{4})")
+_COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)")
+_CLOCK = re.compile(
+    r"[T_ ,;]*(?:(\d\d?)(?::?(\d\d)(?::?(\d\d)(?:[.,]\d+)?)?)?)?\s*(AM|PM)?"
+    r"\s*(?:Z|UTC|GMT)?\s*([-+]\d\d:?\d\d)?"
+)
+
+
+def decode(data: bytes) -> str:
+    """Return text with Unix line ends, from UTF-8, UTF-16, UTF-32 or a Windows code page."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    sample = data[:400]
+    if encoding is None and sample.count(0) > 0.3 * len(sample):
+        encoding = "utf-16-le" if sample[1::2].count(0) > sample[::2].count(0) else "utf-16-be"
+    if encoding:
+        text = data.decode(encoding, "replace")
+    else:
+        try:
+            # Not final: the start of a file may end in the middle of a character.
+            text = codecs.getincrementaldecoder("utf-8")().decode(data)
+        except UnicodeDecodeError:
+            text = data.decode("cp1252", "replace")
+    if not text.isascii():
+        for odd, plain in _LOOK_ALIKES.items():
+            text = text.replace(odd, plain)
+    if "\r" in text:
+        text = re.sub(r"\r+\n|\r", "\n", text)
+    return text.rstrip("\x1a\x00")
+
+
+def parse_number(text: str) -> float:
+    """Return a number with a decimal point or comma; NaN for the usual marks of no value."""
+    text = text.strip().removeprefix("'")
+    if _NUMBER.fullmatch(plain := text.replace(",", ".")) and math.isfinite(float(plain)):
+        return float(plain)
+    if text.upper() in _NO_VALUE or not text.strip("*/"):
+        return math.nan
+    if re.fullmatch(r"[-+]?\d{1,3}([, ']\d{3})+\.\d+|[-+]?\d{1,3}([ ']\d{3})+", text):
+        return float(re.sub("[, ']", "", text))
+    if re.fullmatch(r"[-+]?\d{1,3}([. ']\d{3})+,\d+", text):
+        return float(re.sub("[. ']", "", text).replace(",", "."))
+    raise ValueError(f"'{text[:30]}' is not a number")
+
+
+def parse_time(text: str) -> datetime:
+    """Return a time in UTC, which is assumed when no offset is given.
+
+    A date such as 01/02/2024, which reads two ways, is refused.
+    """
+    plain = text.strip().upper()
+    try:
+        year, month, day, rest = _split_date(plain)
+        clock = _CLOCK.fullmatch(rest)
+        if clock is None:
+            raise ValueError
+        hour, minute, second = (int(part or 0) for part in clock.groups()[:3])
+        if clock[4]:
+            hour = hour % 12 + 12 * (clock[4] == "PM")
+        stamp = f"{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}"
+        if not 1800 <= year <= 2200:
+            raise ValueError
+        return datetime.fromisoformat(stamp + (clock[5] or "Z")).astimezone(UTC)
+    except ValueError as error:
+        cause = "could be day or month first" if error.args == ("order",) else "is not a time"
+        raise ValueError(f"'{text[:40]}' {cause}; write it as 2010-08-26 04:00") from None
+
+
+def _split_date(text: str) -> tuple[int, int, int, str]:
+    if match := _YEAR_FIRST.match(text) or _COMPACT.match(text):
+        return int(match[1]), int(match[2]), int(match[3]), text[match.end() :]
+    if match := _NAMED_MONTH.match(text):
+        return int(match[3]), MONTHS.index(match[2]) + 1, int(match[1]), text[match.end() :]
+    if match := _MONTH_FIRST.match(text):
+        return int(match[3]), MONTHS.index(match[1]) + 1, int(match[2]), text[match.end() :]
+    if match := _YEAR_LAST.match(text):
+        day, month = int(match[1]), int(match[3])
+        if month > 12:
+            day, month = month, day
+        elif day <= 12 and day != month and match[2] != ".":
+            raise ValueError("order")
+        return int(match[4]), month, day, text[match.end() :]
+    raise ValueError
+
+
+def parse_short_time(text: str) -> datetime:
+    """Return the time of YYMMDD/HHMM; years from 40 on are of the twentieth century."""
+    century = "19" if int(text[:2]) >= 40 else "20"
+    return parse_time(century + text.replace("/", " "))
+
+
+def format_time(time: datetime) -> str:
+    return time.astimezone(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")

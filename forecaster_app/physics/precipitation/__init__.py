@@ -1,0 +1,1 @@
+"""Precipitation type: Ivens' melt budget, second opinions and the changeover map."""

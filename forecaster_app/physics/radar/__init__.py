@@ -1,0 +1,1 @@
+"""Radar frames, their motion and the nowcast methods."""

@@ -1,0 +1,1 @@
+"""The sounding and its thermodynamics."""

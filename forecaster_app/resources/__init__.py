@@ -1,0 +1,1 @@
+"""Map lines, stations, fitted coefficients and the icon."""

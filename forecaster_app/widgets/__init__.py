@@ -1,0 +1,1 @@
+"""PyQt6 and pyqtgraph views of the desk; no meteorology."""
