@@ -170,3 +170,11 @@ def _tar_members(payload: Payload) -> Iterator[Payload]:
             if stream is not None and not _hidden(entry.name):
                 name = f"{payload.name}/{entry.name}"
                 yield Payload(name, _read_bounded(name, stream, entry.size))
+
+
+def read_single(path: Path) -> Payload:
+    """Return the content of a file that should be one table or field, compressed or not."""
+    found = next(unpack(path), FileError(str(path), "the archive is empty"))
+    if isinstance(found, FileError):
+        raise found
+    return found

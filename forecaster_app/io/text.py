@@ -3,6 +3,7 @@
 import codecs
 import math
 import re
+from contextlib import suppress
 from datetime import UTC, datetime
 
 MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
@@ -65,14 +66,14 @@ def parse_number(text: str) -> float:
     raise ValueError(f"'{text[:30]}' is not a number")
 
 
-def parse_time(text: str) -> datetime:
+def parse_time(text: str, first: str | None = None) -> datetime:
     """Return a time in UTC, which is assumed when no offset is given.
 
-    A date such as 01/02/2024, which reads two ways, is refused.
+    A date such as 01/02/2024, which reads two ways, is refused unless `first` is day or month.
     """
     plain = text.strip().upper()
     try:
-        year, month, day, rest = _split_date(plain)
+        year, month, day, rest = _split_date(plain, first)
         clock = _CLOCK.fullmatch(rest)
         if clock is None:
             raise ValueError
@@ -88,7 +89,7 @@ def parse_time(text: str) -> datetime:
         raise ValueError(f"'{text[:40]}' {cause}; write it as 2010-08-26 04:00") from None
 
 
-def _split_date(text: str) -> tuple[int, int, int, str]:
+def _split_date(text: str, first: str | None) -> tuple[int, int, int, str]:
     if match := _YEAR_FIRST.match(text) or _COMPACT.match(text):
         return int(match[1]), int(match[2]), int(match[3]), text[match.end() :]
     if match := _NAMED_MONTH.match(text):
@@ -97,9 +98,9 @@ def _split_date(text: str) -> tuple[int, int, int, str]:
         return int(match[3]), MONTHS.index(match[1]) + 1, int(match[2]), text[match.end() :]
     if match := _YEAR_LAST.match(text):
         day, month = int(match[1]), int(match[3])
-        if month > 12:
+        if month > 12 or first == "month":
             day, month = month, day
-        elif day <= 12 and day != month and match[2] != ".":
+        elif day <= 12 and day != month and match[2] != "." and first is None:
             raise ValueError("order")
         return int(match[4]), month, day, text[match.end() :]
     raise ValueError
@@ -113,3 +114,11 @@ def parse_short_time(text: str) -> datetime:
 
 def format_time(time: datetime) -> str:
     return time.astimezone(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+
+
+def time_in_name(name: str) -> datetime | None:
+    """Return the date or time in a file name, such as world_2026020600.txt."""
+    for digits in re.findall(r"(?<!\d)(?:19|20)\d\d-?\d\d-?\d\d(?:[T_]?(?:\d\d){1,3})?(?!\d)", name):
+        with suppress(ValueError):
+            return parse_time(digits)
+    return None

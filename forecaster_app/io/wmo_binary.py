@@ -5,8 +5,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
+
 from forecaster_app.io.errors import FileError
 from forecaster_app.io.payload import Payload
+from forecaster_app.physics.types import FloatArray
 
 _LOCK = threading.RLock()
 """Not every build of ecCodes may be called from two threads."""
@@ -41,3 +44,53 @@ def opened(message: bytes) -> Iterator[tuple[Any, int]]:
             yield eccodes, handle
         finally:
             eccodes.codes_release(handle)
+
+
+class BufrSubset:
+    """One report of an unpacked message; valid only while its iterator stands at it."""
+
+    def __init__(self, eccodes: Any, handle: int) -> None:
+        self._eccodes = eccodes
+        self._handle = handle
+
+    def values(self, element: str) -> FloatArray:
+        """Return every occurrence of an element, NaN where missing."""
+        if not self._eccodes.codes_is_defined(self._handle, element):
+            return np.empty(0)
+        values = np.asarray(self._eccodes.codes_get_double_array(self._handle, element), float)
+        return np.where((np.abs(values) > 1e99) | (values == 2**31 - 1), np.nan, values)
+
+    def first(self, *elements: str) -> float:
+        """Return the first occurrence of the first of the elements that has a value."""
+        found = (value for element in elements for value in self.values(f"#1#{element}"))
+        return next((float(value) for value in found if np.isfinite(value)), np.nan)
+
+    def text(self, *elements: str) -> str:
+        for key in (f"#1#{element}" for element in elements):
+            if self._eccodes.codes_is_defined(self._handle, key):
+                found = str(self._eccodes.codes_get_string(self._handle, key)).strip()
+                if found.isascii() and found.isprintable() and found:
+                    return found
+        return ""
+
+
+def bufr_subsets(message: bytes, category: int) -> Iterator[BufrSubset]:
+    """Yield each report of a message; raises ValueError for a damaged one or another category."""
+    with opened(message) as (eccodes, handle):
+        try:
+            if (held := eccodes.codes_get(handle, "dataCategory")) != category:
+                raise ValueError(f"it holds BUFR data of category {held}, not {category}")
+            count = eccodes.codes_get(handle, "numberOfSubsets")
+            eccodes.codes_set(handle, "skipExtraKeyAttributes", int(count == 1))
+            eccodes.codes_set(handle, "unpack", 1)
+            if count == 1:
+                yield BufrSubset(eccodes, handle)
+                return
+            for number in range(1, count + 1):
+                eccodes.codes_set(handle, "extractSubset", number)
+                eccodes.codes_set(handle, "doExtractSubsets", 1)
+                with opened(eccodes.codes_get_message(handle)) as (_, single):
+                    eccodes.codes_set(single, "unpack", 1)
+                    yield BufrSubset(eccodes, single)
+        except eccodes.CodesInternalError as error:
+            raise ValueError(f"ecCodes cannot decode it ({error})") from error

@@ -1,5 +1,6 @@
 """Names shared by all methods."""
 
+from collections.abc import Callable
 from enum import StrEnum
 from typing import Any
 
@@ -24,3 +25,7 @@ class Provenance(StrEnum):
 
 class ForecasterError(Exception):
     """A request that cannot be met, with a message written for the forecaster."""
+
+
+Progress = Callable[[int, int], None]
+"""Told how many parts of a long job are done, and of how many."""

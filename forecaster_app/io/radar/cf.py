@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from forecaster_app.io.context import ReadContext
 from forecaster_app.io.netcdf import StoredGrid, open_netcdf, read_times, text_attribute
 from forecaster_app.io.payload import Payload
 from forecaster_app.physics.radar.frame import ZR, RadarFrame
@@ -35,7 +36,7 @@ def find_precipitation(dataset: Any) -> Any:
     return None
 
 
-def read(payload: Payload) -> Iterator[RadarFrame]:
+def read(payload: Payload, context: ReadContext) -> Iterator[RadarFrame]:
     with open_netcdf(payload) as dataset:
         variable = find_precipitation(dataset)
         stored = StoredGrid(payload, dataset, variable)

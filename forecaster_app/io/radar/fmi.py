@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from forecaster_app.io.context import ReadContext
 from forecaster_app.io import limits
 from forecaster_app.io.payload import Payload
 from forecaster_app.io.radar.decoding import decode_values
@@ -18,7 +19,7 @@ _EARTH_RADIUS_M = 6371288
 """The files do not state it."""
 
 
-def read(payload: Payload) -> Iterator[RadarFrame]:
+def read(payload: Payload, context: ReadContext) -> Iterator[RadarFrame]:
     header = re.match(rb"P5\s+((?:#[^\n]*\n)+)\s*(\d+)\s+(\d+)\s+255\s", payload.data)
     if header is None:
         raise payload.error("the PGM header is not that of an 8-bit FMI composite")

@@ -36,3 +36,16 @@ def numbered(group: Any, prefix: str) -> list[str]:
     """Return the members called prefix1, prefix2, … in the order of their numbers."""
     names = [n for n in group if n.startswith(prefix) and n[len(prefix) :].isdigit()]
     return sorted(names, key=lambda name: int(name[len(prefix) :]))
+
+
+def layout(payload: Payload) -> str | None:
+    """Return whose layout an HDF5 file has; None if it is no HDF5 file."""
+    if not payload.data.startswith(b"\x89HDF\r\n\x1a\n"):
+        return None
+    with open_hdf5(payload) as file:
+        if "overview" in file and "geographic" in file:
+            return "knmi volume" if numbered(file, "scan") else "knmi"
+        if "what" in file and "where" in file:
+            polar = attribute(file["what"], "object", "") in ("PVOL", "SCAN")
+            return "odim volume" if polar else "odim"
+    return "other"

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from forecaster_app.io.context import ReadContext
 from forecaster_app.io.payload import Payload
 from forecaster_app.io.radar.decoding import decode_values
 from forecaster_app.io.radar.hdf5 import attribute, numbered, open_hdf5, raster
@@ -16,7 +17,7 @@ from forecaster_app.physics.radar.sequence import minutes_between
 from forecaster_app.physics.types import FloatArray, Provenance
 
 
-def read(payload: Payload) -> Iterator[RadarFrame]:
+def read(payload: Payload, context: ReadContext) -> Iterator[RadarFrame]:
     with open_hdf5(payload) as file:
         start = parse_time(attribute(file["overview"], "product_datetime_start"))
         end = parse_time(attribute(file["overview"], "product_datetime_end"))

@@ -7,6 +7,7 @@ from io import BytesIO
 
 import numpy as np
 
+from forecaster_app.io.context import ReadContext
 from forecaster_app.io.payload import Payload
 from forecaster_app.io.radar.decoding import decode_values
 from forecaster_app.physics.grid import Grid
@@ -17,7 +18,7 @@ _GRID = Grid("EPSG:21781", 255_000, 480_000, 1000, 1000, 640, 710)
 """The files carry no georeference."""
 
 
-def read(payload: Payload) -> Iterator[RadarFrame]:
+def read(payload: Payload, context: ReadContext) -> Iterator[RadarFrame]:
     from PIL import Image
 
     label = re.search(rb"PRDT=([A-Z]{3})(\d{9})", payload.data) or re.search(

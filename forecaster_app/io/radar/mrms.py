@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from forecaster_app.io.context import ReadContext
 from forecaster_app.io import limits
 from forecaster_app.io.errors import FileError
 from forecaster_app.io.payload import Payload
@@ -17,7 +18,7 @@ _PRECIPITATION_RATE = (209, 6, 1)
 """Discipline, category and number in MRMS's local table, which ecCodes does not know."""
 
 
-def read(payload: Payload) -> Iterator[RadarFrame | FileError]:
+def read(payload: Payload, context: ReadContext) -> Iterator[RadarFrame | FileError]:
     for message in split_messages(payload, b"GRIB"):
         yield message if isinstance(message, FileError) else _frame(payload, message)
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from forecaster_app.io.context import ReadContext
 from forecaster_app.io.payload import Payload
 from forecaster_app.io.radar.decoding import decode_values
 from forecaster_app.io.radar.hdf5 import attribute, numbered, open_hdf5, raster
@@ -19,7 +20,7 @@ _QUANTITIES = ("RATE", "ACRR", "DBZH", "DBZ", "TH")
 """In order of preference."""
 
 
-def read(payload: Payload) -> Iterator[RadarFrame]:
+def read(payload: Payload, context: ReadContext) -> Iterator[RadarFrame]:
     with open_hdf5(payload) as file:
         layers = [
             dataset[name]

@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
+from forecaster_app.io.context import ReadContext
 from forecaster_app.io import limits
 from forecaster_app.io.payload import Payload
 from forecaster_app.io.radar.decoding import decode_values
@@ -27,7 +28,7 @@ _NOT_PRECIPITATION = ("RE", "FS", "FQ", "HG", "PG", "PC", "RJ", "%")
 _VALUE, _MISSING, _NEGATIVE, _CLUTTER = 0x0FFF, 0x2000, 0x4000, 0x8000
 
 
-def read(payload: Payload) -> Iterator[RadarFrame]:
+def read(payload: Payload, context: ReadContext) -> Iterator[RadarFrame]:
     header_bytes, found, body = payload.data.partition(b"\x03")
     if not found or len(header_bytes) > 4000:
         raise payload.error("the RADOLAN header has no end")

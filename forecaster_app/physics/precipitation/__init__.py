@@ -1,1 +1,1 @@
-"""Precipitation type: Ivens' melt budget, second opinions and the changeover map."""
+"""Precipitation type: Ivens' melt budget, second opinions and the odds."""

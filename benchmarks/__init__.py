@@ -1,0 +1,1 @@
+"""Speed, memory and skill, beside the peers. Run `python -m benchmarks`."""

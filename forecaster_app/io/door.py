@@ -1,0 +1,163 @@
+"""The one door for files: a format is recognised from its content and handed to its reader.
+
+To add a format, write a module with `read(payload, context)` and add a line to `FORMATS`.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from forecaster_app.io import limits
+from forecaster_app.io.context import ReadContext
+from forecaster_app.io.errors import FileError
+from forecaster_app.io.netcdf import open_netcdf
+from forecaster_app.io.payload import Payload, list_files, unpack
+from forecaster_app.io.radar import cf as cf_radar
+from forecaster_app.io.radar import fmi, knmi, meteoswiss, mrms, odim, radolan, volumes
+from forecaster_app.io.radar.hdf5 import layout
+from forecaster_app.io.soundings import bufkit, bufr, delimited, fsl, igra, spc, temp, wyoming
+from forecaster_app.io.soundings import cf as cf_sounding
+from forecaster_app.physics.grid import Region
+from forecaster_app.physics.radar.frame import RadarFrame
+from forecaster_app.physics.radar.volume import Volume
+from forecaster_app.physics.sounding.profile import SoundingEntry
+from forecaster_app.physics.types import ForecasterError, Progress
+
+Item = SoundingEntry | RadarFrame | Volume | FileError
+
+
+class Format(NamedTuple):
+    name: str
+    recognises: Callable[[Payload], object]
+    read: Callable[[Payload, ReadContext], Iterable[Item]]
+
+
+def _is_netcdf(payload: Payload) -> bool:
+    return bool(re.match(b"CDF[\x01\x02\x05]", payload.data)) or layout(payload) == "other"
+
+
+def _is_netcdf_radar(payload: Payload) -> bool:
+    if not _is_netcdf(payload):
+        return False
+    with open_netcdf(payload) as dataset:
+        return cf_radar.find_precipitation(dataset) is not None
+
+
+def _has_message(payload: Payload, code: bytes) -> bool:
+    return re.search(code + b"...[\x00-\x04]", payload.data[:1000], re.DOTALL) is not None
+
+
+def _is_text(payload: Payload) -> bool:
+    return len(re.findall("[\x00\x04-\x08\x0e-\x19]", payload.head)) <= len(payload.head) / 200
+
+
+FORMATS = (
+    Format("KNMI HDF5", lambda p: layout(p) == "knmi", knmi.read),
+    Format("KNMI volume", lambda p: layout(p) == "knmi volume", volumes.read_knmi),
+    Format("ODIM HDF5", lambda p: layout(p) == "odim", odim.read),
+    Format("ODIM volume", lambda p: layout(p) == "odim volume", volumes.read_odim),
+    Format("CF NetCDF radar", _is_netcdf_radar, cf_radar.read),
+    Format("NetCDF sounding", _is_netcdf, cf_sounding.read),
+    Format("RADOLAN", lambda p: re.match(rb"[A-Z%][A-Z\d]\d{15}BY", p.data), radolan.read),
+    Format("FMI PGM", lambda p: re.match(rb"P5\s", p.data), fmi.read),
+    Format("MeteoSwiss GIF", lambda p: p.data.startswith(b"GIF8"), meteoswiss.read),
+    Format("GRIB", lambda p: _has_message(p, b"GRIB"), mrms.read),
+    Format("BUFR", lambda p: _has_message(p, b"BUFR"), bufr.read),
+    Format("IGRA2", lambda p: igra.HEADER.search(p.head), igra.read),
+    Format("SPC", lambda p: "%RAW%" in p.head, spc.read),
+    Format("BUFKIT", lambda p: "SNPARM" in p.head, bufkit.read),
+    Format("FSL", lambda p: fsl.HEADER.search(p.head), fsl.read),
+    Format("Wyoming", lambda p: wyoming.HEADER.search(p.head), wyoming.read),
+    Format("Wyoming", lambda p: wyoming.NO_DATA.search(p.head), wyoming.read),
+    Format("TEMP", lambda p: _is_text(p) and temp.PART.search(p.text.upper()), temp.read),
+    Format("table", _is_text, delimited.read),
+)
+
+
+@dataclass
+class Contents:
+    """What some files held, and what in them could not be read."""
+
+    soundings: list[SoundingEntry] = field(default_factory=list)
+    frames: list[RadarFrame] = field(default_factory=list)
+    volumes: list[Volume] = field(default_factory=list)
+    problems: list[FileError] = field(default_factory=list)
+
+    def add(self, item: Item) -> None:
+        match item:
+            case SoundingEntry():
+                self.soundings.append(item)
+            case RadarFrame():
+                self.frames.append(item)
+            case Volume():
+                self.volumes.append(item)
+            case FileError():
+                self.problems.append(item)
+
+
+def read_paths(
+    paths: Iterable[Path],
+    context: ReadContext | None = None,
+    region: Region | None = None,
+    progress: Progress | None = None,
+) -> Contents:
+    """Read files, folders and archives. Whatever fails costs only itself."""
+    context = context or ReadContext()
+    contents = Contents()
+    files = list_files(paths)
+    cells = 0
+    for done, path in enumerate(files):
+        if progress:
+            progress(done, len(files))
+        for item in _read_file(path, context, region):
+            cells += item.rate_mm_h.size if isinstance(item, RadarFrame) else 0
+            if cells > limits.LOADED_CELLS:
+                raise FileError(
+                    str(path),
+                    f"with this file the radar is past the limit of {limits.LOADED_CELLS:,} cells; "
+                    "open fewer frames or choose a region",
+                )
+            contents.add(item)
+    return contents
+
+
+def read_text(text: str, name: str, context: ReadContext | None = None) -> Contents:
+    """Read pasted text."""
+    contents = Contents()
+    for item in read_payload(Payload(name, text.encode(errors="replace")), context or ReadContext()):
+        contents.add(item)
+    return contents
+
+
+def _read_file(path: Path, context: ReadContext, region: Region | None) -> Iterator[Item]:
+    for found in unpack(path):
+        for item in [found] if isinstance(found, FileError) else read_payload(found, context):
+            try:
+                yield item.cropped(region) if region and isinstance(item, RadarFrame) else item
+            except ForecasterError as error:
+                yield FileError(str(path), str(error))
+
+
+def read_payload(payload: Payload, context: ReadContext) -> list[Item]:
+    items: list[Item] = []
+    name = "HDF5 or NetCDF"
+    try:
+        chosen = next((known for known in FORMATS if known.recognises(payload)), None)
+        if chosen is None:
+            raise payload.error("not a known sounding or radar format")
+        name = chosen.name
+        cells = 0
+        for item in chosen.read(payload, context):
+            cells += item.rate_mm_h.size if isinstance(item, RadarFrame) else 0
+            if cells > limits.LOADED_CELLS:
+                return [payload.error(f"it is past the limit of {limits.LOADED_CELLS:,} radar cells")]
+            items.append(item)
+    except FileError as error:
+        items.append(error)
+    except Exception as error:
+        # The libraries underneath raise all kinds of errors on damaged input.
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
+        items.append(payload.error(f"cannot be read as {name}: {cause[:200]}"))
+    return items or [payload.error(f"the {name} file holds no data")]

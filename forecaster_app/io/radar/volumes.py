@@ -1,0 +1,71 @@
+"""Polar volumes: ODIM through xradar, and KNMI's own layout, which xradar does not read."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from io import BytesIO
+from typing import Any
+
+import numpy as np
+
+from forecaster_app.io import limits
+from forecaster_app.io.context import ReadContext
+from forecaster_app.io.payload import Payload
+from forecaster_app.io.radar.hdf5 import attribute, numbered, open_hdf5, raster
+from forecaster_app.io.radar.knmi import calibration
+from forecaster_app.io.text import parse_time
+from forecaster_app.physics.radar.volume import NO_ECHO_DBZ, Sweep, Volume
+
+
+def read_odim(payload: Payload, context: ReadContext) -> Iterator[Volume]:
+    import xradar
+
+    with open_hdf5(payload) as file:
+        what, where = file["what"], file["where"]
+        time = parse_time(f"{attribute(what, 'date')} {attribute(what, 'time')}")
+        site = [float(attribute(where, name)) for name in ("lat", "lon", "height")]
+        source = attribute(what, "source", "")
+        named = re.search(r"PLC:([^,;]+)", source) or re.search(r"(?:NOD|RAD):([^,;]+)", source)
+        wavelength = attribute(file["how"], "wavelength", 0) if "how" in file else 0
+        for dataset in (file[name] for name in numbered(file, "dataset")):
+            for name in numbered(dataset, "data"):
+                limits.check_shape(payload.name, dataset[name]["data"].shape)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        with xradar.io.open_odim_datatree(BytesIO(payload.data), mask_and_scale=False) as tree:
+            scans = (node.ds for name, node in tree.children.items() if name.startswith("sweep"))
+            sweeps = [sweep for scan in scans if (sweep := _sweep(scan))]
+    if not sweeps:
+        raise payload.error("the volume holds no reflectivity")
+    # ODIM prescribes centimetres, and some radars give metres.
+    centimetres = wavelength * 100 if wavelength < 0.2 else wavelength
+    name = named[1] if named else payload.base_name
+    yield Volume.of(name, time, *site, sweeps, payload.name, centimetres or None)
+
+
+def _sweep(scan: Any) -> Sweep | None:
+    field = next((scan[name] for name in ("DBZH", "DBZ", "TH") if name in scan), None)
+    if field is None or "azimuth" not in field.dims:
+        return None
+    stored, about = field.values, field.attrs
+    dbz = stored * about.get("scale_factor", 1.0) + about.get("add_offset", 0.0)
+    dbz = np.where(stored == about.get("_FillValue"), np.nan, dbz)
+    dbz = np.where(stored == about.get("_Undetect"), NO_ECHO_DBZ, dbz).astype(np.float32)
+    angle = float(scan["sweep_fixed_angle"])
+    return Sweep(round(angle, 2), scan["azimuth"].values, scan["range"].values / 1000, dbz)
+
+
+def read_knmi(payload: Payload, context: ReadContext) -> Iterator[Volume]:
+    with open_hdf5(payload) as file:
+        longitude, latitude = np.asarray(file["radar1"].attrs["radar_location"], float).tolist()
+        name = attribute(file["radar1"], "radar_name", payload.base_name)
+        time = parse_time(attribute(file["overview"], "product_datetime_start"))
+        sweeps = []
+        for scan in (file[group] for group in numbered(file, "scan")):
+            stored = raster(payload, scan["scan_Z_data"])
+            gain, offset = calibration(attribute(scan["calibration"], "calibration_Z_formulas"))
+            dbz = np.where(stored == 0, NO_ECHO_DBZ, stored * gain + offset).astype(np.float32)
+            azimuth = (np.arange(dbz.shape[0]) + 0.5) * 360 / dbz.shape[0]
+            distance = (np.arange(dbz.shape[1]) + 0.5) * attribute(scan, "scan_range_bin")
+            sweeps.append(Sweep(round(attribute(scan, "scan_elevation"), 2), azimuth, distance, dbz))
+    yield Volume.of(name, time, latitude, longitude, 0.0, sweeps, payload.name, None)

@@ -1,0 +1,51 @@
+"""The Storm Prediction Center's format, which SHARPpy also writes."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from forecaster_app.io.context import ReadContext
+from forecaster_app.io.payload import Payload
+from forecaster_app.io.soundings.assembly import Levels, entry, position
+from forecaster_app.io.text import parse_number, parse_short_time
+from forecaster_app.physics.sounding.profile import Origin, SoundingEntry
+from forecaster_app.physics.wind import KNOT_M_S
+
+_COLUMNS = (
+    "pressure_hpa", "height_m", "temperature_c", "dewpoint_c", "wind_direction_deg", "wind_speed_m_s",
+)  # fmt: skip
+_TITLE = re.compile(r"(\S+)\s+(\d{6}/\d{4})(?:[ \t]+(-?[\d.]+),\s*(-?[\d.]+))?")
+
+
+def read(payload: Payload, context: ReadContext) -> Iterator[SoundingEntry]:
+    text, previous = payload.text, 0
+    for block in re.finditer(r"%RAW%([^%]*)", text, re.IGNORECASE):
+        origin = Origin(payload.name)
+        if title := _TITLE.search(text, max(previous, block.start() - 600), block.start()):
+            with suppress(ValueError):
+                place = position(float(title[3] or "nan"), float(title[4] or "nan"))
+                origin = Origin(payload.name, title[1], None, parse_short_time(title[2]), *place)
+        line = text.count("\n", 0, block.start()) + 1
+        yield entry(context, origin, partial(_levels, block[1], line))
+        previous = block.end()
+
+
+def _levels(block: str, first_line: int) -> Levels:
+    rows, broken = [], {}
+    for number, line in enumerate(block.split("\n"), first_line):
+        cells = line.strip(" \t,").split(",")
+        try:
+            if len(cells) >= len(_COLUMNS):
+                rows.append([parse_number(cell) for cell in cells[: len(_COLUMNS)]])
+            elif line.strip(" \t,"):
+                raise ValueError(f"it has {len(cells)} values instead of {len(_COLUMNS)}")
+        except ValueError as error:
+            broken[number] = str(error)
+    levels = Levels.of_rows(_COLUMNS, rows).note_broken(broken)
+    for values in levels.columns.values():
+        values[values <= -999] = np.nan
+    levels.columns["wind_speed_m_s"] *= KNOT_M_S
+    return levels

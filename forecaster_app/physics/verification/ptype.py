@@ -1,0 +1,140 @@
+"""The precipitation-type methods scored against observed weather."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from forecaster_app.physics.precipitation import opinions
+from forecaster_app.physics.precipitation.assessment import Assessment
+from forecaster_app.physics.precipitation.calls import CALLS, TYPES, Call
+from forecaster_app.physics.precipitation.energies import Summary
+from forecaster_app.physics.precipitation.ivens import Structure, call_codes, melting_margin_mm
+from forecaster_app.physics.precipitation.odds import Odds, fitted_odds, is_freezing_risk, likeliest
+from forecaster_app.physics.sounding.profile import Sounding
+from forecaster_app.physics.verification import contingency
+from forecaster_app.physics.verification.contingency import Contingency
+from forecaster_app.physics.verification.reliability import Reliability
+
+MARGINAL_C = 5.0
+"""Cases within this of 0 °C at the surface are the hard ones; the rest flatter any method."""
+LEAST_CASES_TO_REFIT = 5
+
+_OBSERVED = {
+    **{call.value: call for call in TYPES},
+    "rain_snow": Call.SLEET,
+    "rain_and_snow": Call.SLEET,
+    "drizzle": Call.RAIN,
+    "snow_grains": Call.SNOW,
+}
+
+
+def observed_call(label: str) -> Call | None:
+    """Return the type that a report's label stands for, or None if it is none of the five."""
+    return _OBSERVED.get("_".join(label.lower().replace("-", " ").replace("/", " ").split()))
+
+
+@dataclass(frozen=True)
+class Case:
+    observed: Call
+    summary: Summary
+    rc_per_c_mm: float
+    structure: Structure
+    ice: float = 1.0
+    given_odds: Odds | None = None
+
+    @cached_property
+    def odds(self) -> Odds:
+        return self.given_odds or fitted_odds(self.summary)
+
+    @classmethod
+    def of_profile(cls, observed: Call, sounding: Sounding) -> Case:
+        found = Assessment(sounding)
+        rc_per_c = found.air.rc_mm / found.air.c
+        return cls(observed, found.summary, rc_per_c, found.air.structure, found.ice, found.probabilities)
+
+    @classmethod
+    def of_energies(cls, observed: Call, summary: Summary) -> Case:
+        """∫Tw dp is the melting energy times the layer's mean pressure, over Rd."""
+        rc_per_c = 2 * summary.wet.melting * (summary.pressure_hpa - 50) / 287
+        structure = Structure.WARM_GROUND if summary.wet.at_ground > 0 else Structure.COLD_GROUND
+        return cls(observed, summary, rc_per_c, structure)
+
+    @property
+    def is_marginal(self) -> bool:
+        return abs(self.summary.temperature_c) <= MARGINAL_C
+
+
+@dataclass(frozen=True)
+class TypeScore:
+    cases: int
+    hss: float | None
+    hss_solid: float | None
+    standardised_hss_solid: float | None
+    correct: float | None
+    freezing_rain_caught: float | None
+
+    @classmethod
+    def of(cls, observed: Sequence[Call], called: Sequence[Call]) -> TypeScore:
+        table = contingency.confusion(observed, called, TYPES)
+        solid = [[call.is_solid for call in calls] for calls in (observed, called)]
+        two_classes = contingency.confusion(solid[0], solid[1], (False, True))
+        freezing = TYPES.index(Call.FREEZING_RAIN)
+        return cls(
+            len(observed),
+            contingency.heidke(table),
+            contingency.heidke(two_classes),
+            contingency.standardised_heidke(two_classes),
+            contingency.share_correct(table),
+            contingency.ratio(table[freezing, freezing], table[freezing].sum()),
+        )
+
+
+def ivens_calls(cases: Sequence[Case], c: float, intensity_mm_h: float, fallen_mm: float) -> list[Call]:
+    to_go = c * np.array([case.rc_per_c_mm for case in cases]) - fallen_mm
+    codes = call_codes(to_go, melting_margin_mm(intensity_mm_h), [case.structure for case in cases])
+    return [CALLS[code] for code in codes]
+
+
+def score_methods(
+    cases: Sequence[Case], c: float, intensity_mm_h: float, fallen_mm: float
+) -> dict[str, TypeScore]:
+    calls = {
+        "ivens": ivens_calls(cases, c, intensity_mm_h, fallen_mm),
+        "bourgouin": [opinions.bourgouin(case.summary) for case in cases],
+        "birk": [opinions.birk(case.summary, case.ice) for case in cases],
+        "calibrated": [likeliest(case.odds) for case in cases],
+    }
+    observed = [case.observed for case in cases]
+    return {method: TypeScore.of(observed, called) for method, called in calls.items()}
+
+
+def refit_c(cases: Sequence[Case], intensity_mm_h: float, fallen_mm: float) -> tuple[float, float] | None:
+    """Return the c that best parts liquid from solid, and its HSS; None with too few of either."""
+    solid = np.array([case.observed.is_solid for case in cases], bool)
+    if min(solid.sum(), (~solid).sum()) < LEAST_CASES_TO_REFIT:
+        return None
+    rc_per_c = np.array([case.rc_per_c_mm for case in cases])
+    reach = fallen_mm + melting_margin_mm(intensity_mm_h)
+    candidates = np.arange(5, 201) / 1000
+    skill = np.array([Contingency.count(c * rc_per_c <= reach, solid).hss or 0.0 for c in candidates])
+    best = candidates[skill == skill.max()]
+    return float(best[len(best) // 2]), float(skill.max())
+
+
+def freezing_flag(cases: Sequence[Case]) -> Contingency:
+    flagged = np.array([is_freezing_risk(case.odds) for case in cases], bool)
+    return Contingency.count(flagged, np.array([c.observed is Call.FREEZING_RAIN for c in cases]))
+
+
+def reliability(cases: Sequence[Case]) -> dict[Call, Reliability]:
+    return {
+        call: Reliability.count(
+            np.array([case.odds[call] for case in cases]),
+            np.array([case.observed is call for case in cases]),
+        )
+        for call in TYPES
+    }
