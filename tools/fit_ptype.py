@@ -18,7 +18,7 @@ from forecaster_app.physics.precipitation.odds import likeliest, predictors
 from forecaster_app.physics.verification.ptype import TypeScore, reliability
 
 ROOT = Path(__file__).parents[1]
-MOST_FALSE_FLAGS = 0.059
+MOST_FALSE_FLAGS = 0.0595
 
 
 def fit(terms, observed):
@@ -60,8 +60,8 @@ def main():
         "winters": len(np.unique(winters)),
         "hss": round(score.hss, 3),
         "hss_solid": round(score.hss_solid, 3),
-        "freezing_rain_flagged": round(flagged[froze].mean(), 3),
-        "others_flagged": round(flagged[~froze].mean(), 3),
+        "freezing_rain_flagged": round(float(flagged[froze].mean()), 3),
+        "others_flagged": round(float(flagged[~froze].mean()), 3),
     }
     model = {
         "version": 1,

@@ -159,7 +159,7 @@ def write_grid(dataset: Any, grid: Grid) -> None:
 
 
 def add_field(
-    dataset: Any, name: str, dimensions: tuple[str, ...], dtype: str = "f4", *,
+    dataset: Any, name: str, dimensions: tuple[str, ...], dtype: str = "f4",
     compress: bool = True, **attributes: Any,
 ) -> Any:
     """Add a variable on the grid, with `dimensions` before y and x."""

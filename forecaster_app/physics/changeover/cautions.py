@@ -1,6 +1,6 @@
 """What has to be said beside a changeover."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import cv2
 import numpy as np
@@ -29,28 +29,26 @@ def looks_showery(frame: RadarFrame) -> bool:
     return bool(areas[areas < _SHOWER_KM2].sum() > 0.5 * areas.sum() or heavy > 0.05)
 
 
-def doubts(changeover: Changeover, earlier: Assessment | None = None) -> list[str]:
+def doubts(changeover: Changeover, main: Assessment) -> list[str]:
     """Return what puts the whole map in doubt, and fades it."""
     said = []
-    main = changeover.sources[0].sounding
     if changeover.settings.what_if:
         said.append(
-            f"WHAT-IF: {main.origin.describe()} is used as if it were launched here at the start. "
+            f"WHAT-IF: {main.sounding.origin.describe()} is used as if it were launched here at the start. "
             "This is not a forecast."
         )
     last = next(frame for frame in changeover.frames if frame.time == changeover.start)
     if looks_showery(last):
         said.append("The radar shows showers, and the melt budget is for steady precipitation.")
-    return [*said, *(earlier or Assessment(main)).advection_warnings()]
+    return [*said, *main.advection_warnings()]
 
 
-def map_cautions(changeover: Changeover, doubted: list[str]) -> list[Caution]:
+def map_cautions(changeover: Changeover, doubted: list[str], of_radar: Sequence[str]) -> list[Caution]:
     settings = changeover.settings
     warned = list(doubted)
     for source in changeover.sources:
         warned += _source_warnings(source, changeover)
-    if any(frame.provenance is Provenance.SIMULATED for frame in changeover.frames):
-        warned.append("The radar is simulated.")
+    warned += of_radar
     terrain = changeover.terrain
     ground = f"{changeover.ground_m:.0f} m above sea level"
     notes = [

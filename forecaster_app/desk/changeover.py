@@ -1,0 +1,135 @@
+"""Products that join the radar to the soundings."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import cached_property
+
+from forecaster_app.desk.memo import Memo
+from forecaster_app.desk.radar import RadarProducts
+from forecaster_app.desk.state import State
+from forecaster_app.desk.winter import WinterProducts, site
+from forecaster_app.physics.changeover import cautions
+from forecaster_app.physics.changeover.carried import CarriedBudget
+from forecaster_app.physics.changeover.field import Changeover
+from forecaster_app.physics.changeover.sources import MOST_SOURCES, Source, rank_profiles, why_unusable
+from forecaster_app.physics.changeover.timeline import PlaceTimeline
+from forecaster_app.physics.place import Place, describe_position
+from forecaster_app.physics.precipitation.advection import warm_layer_wind
+from forecaster_app.physics.precipitation.assessment import Assessment
+from forecaster_app.physics.precipitation.calls import Caution
+from forecaster_app.physics.precipitation.ivens import WarmAir
+from forecaster_app.physics.radar.sequence import RadarSequence
+from forecaster_app.physics.sounding.column import Column
+from forecaster_app.physics.sounding.profile import SoundingEntry
+from forecaster_app.physics.types import ForecasterError
+
+METHOD = "extrapolation"
+"""The budget needs amounts kept and inflow left unknown, and `best` does neither."""
+
+
+class NotJoinable(ForecasterError):
+    """Radar and a profile are both there, but do not belong together."""
+
+
+@dataclass(frozen=True, eq=False)
+class Joined:
+    """A changeover with what is said about it."""
+
+    changeover: Changeover
+    doubts: list[str]
+    radar_warnings: tuple[str, ...]
+
+    @cached_property
+    def cautions(self) -> list[Caution]:
+        return cautions.map_cautions(self.changeover, self.doubts, self.radar_warnings)
+
+    @cached_property
+    def _timelines(self) -> dict[Place, PlaceTimeline]:
+        return {}
+
+    def timeline(self, place: Place) -> PlaceTimeline:
+        return self._timelines.setdefault(place, PlaceTimeline(self.changeover, place))
+
+    @property
+    def default_place(self) -> Place:
+        """Return the first launch site on the grid, or else the grid's middle."""
+        grid = self.changeover.grid
+        for source in self.changeover.sources:
+            origin = source.sounding.origin
+            if origin.position and grid.cell_at(*origin.position):
+                return Place(origin.place, *origin.position, source.sounding.ground_m)
+        return Place(describe_position(*grid.centre), *grid.centre)
+
+    def places(self, state: State) -> list[Place]:
+        return list(state.places) or [self.default_place]
+
+    def place(self, state: State) -> Place:
+        grid = self.changeover.grid
+        on_grid = (p for p in state.places if grid.cell_at(p.latitude, p.longitude))
+        return state.place or next(on_grid, self.default_place)
+
+
+class ChangeoverProducts:
+    def __init__(self, winter: WinterProducts, radar: RadarProducts) -> None:
+        self._winter = winter
+        self._radar = radar
+        self._memo = Memo()
+        self._budgets: dict[object, CarriedBudget] = {}
+
+    def joined(self, state: State) -> Joined | None:
+        """Return None without radar or without a profile; raises `NotJoinable`."""
+        sequence, shown = self._radar.sequence(state), self._winter.entry(state)
+        if sequence is None or shown is None:
+            return None
+        what_if = state.changeover.what_if
+        inputs = state.available.soundings, shown, sequence, what_if, state.blend_profiles
+        entries = self._memo("entries", inputs, lambda: self._entries(state, shown, sequence))
+        nowcast = self._radar.nowcast(state, METHOD)
+        assert nowcast is not None
+        # While a profile is dragged its old wind stays, so that nothing has to be counted again.
+        settled = state.edits if state.edits_before_drag is None else state.edits_before_drag
+        pairs = [(state.profile(entry), settled.get(entry) or entry.sounding) for entry in entries]
+        settings = replace(state.changeover, c=state.winter.factor)
+        earlier = self._winter.earlier(state, entries[0])
+
+        def join() -> Joined:
+            frames = [*sequence.frames, *nowcast.frames]
+            sources, budgets = [], {}
+            for profile, steady in pairs:
+                since: datetime = (not what_if and profile.origin.time) or nowcast.start
+                wind = warm_layer_wind(steady, WarmAir.of(Column.of(steady))) if settings.carried else None
+                key = sequence.grid, since, wind, sequence.step_min
+                budgets[key] = self._budgets.get(key) or CarriedBudget(*key)
+                sources.append(Source(profile, since, wind, budgets[key].count(frames), settings))
+            self._budgets = dict(budgets.items())
+            changeover = Changeover(frames, nowcast.start, sources, settings, state.terrain)
+            doubts = cautions.doubts(changeover, Assessment(pairs[0][0], earlier=earlier))
+            return Joined(changeover, doubts, nowcast.warnings)
+
+        return self._memo("joined", (nowcast, pairs, settings, state.terrain, earlier), join)
+
+    def joined_or_none(self, state: State) -> Joined | None:
+        with suppress(NotJoinable):
+            return self.joined(state)
+        return None
+
+    @staticmethod
+    def _entries(state: State, shown: SoundingEntry, sequence: RadarSequence) -> list[SoundingEntry]:
+        """Return the nearest stations' profiles, the one in view standing for its own station."""
+        if state.changeover.what_if:
+            return [shown]
+        grid, start = sequence.grid, sequence.last.time
+        if cause := why_unusable(shown.origin, grid, start):
+            raise NotJoinable(f"{shown.origin.place} cannot be joined to this radar: {cause}")
+        chosen: dict[str, SoundingEntry] = {}
+        for entry in rank_profiles(state.available.soundings if state.blend_profiles else [], grid, start):
+            if site(entry) == site(shown):
+                chosen[site(entry)] = shown
+            elif site(entry) not in chosen and len(chosen.keys() | {site(shown)}) < MOST_SOURCES:
+                with suppress(ForecasterError):
+                    entry.sounding  # noqa: B018
+                    chosen[site(entry)] = entry
+        return list({**chosen, site(shown): shown}.values())

@@ -1,0 +1,34 @@
+"""Elevation grids in CF NetCDF."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from forecaster_app.io import units
+from forecaster_app.io.errors import FileError
+from forecaster_app.io.netcdf import StoredGrid, open_netcdf, text_attribute
+from forecaster_app.io.payload import read_single
+from forecaster_app.physics.terrain import Terrain
+
+_NAMES = re.compile(r"surface_altitude|altitude|elev(ation)?|orog(raphy)?|hsurf|height|dem|z|band1")
+_LOWEST_LAND_M = -10.0
+"""Deeper than this is the sea floor, whose surface is at sea level."""
+
+
+def read_terrain(path: Path) -> Terrain:
+    payload = read_single(path)
+    try:
+        with open_netcdf(payload) as dataset:
+            for variable in dataset.variables.values():
+                names = (variable.name.lower(), text_attribute(variable, "standard_name"))
+                is_map = variable.ndim >= 2 and np.prod(variable.shape[:-2]) == 1
+                if is_map and any(_NAMES.fullmatch(name) for name in names):
+                    stored = StoredGrid(payload, dataset, variable)
+                    heights = stored.north_up(variable[...].reshape(variable.shape[-2:]))
+                    metres = units.convert(heights, text_attribute(variable, "units") or "m", "m")
+                    metres[metres < _LOWEST_LAND_M] = 0
+                    return Terrain(stored.grid, metres, payload.base_name)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise FileError(payload.name, f"cannot be read as an elevation grid: {error}") from error
+    raise payload.error("no variable is named elevation, altitude, orography or surface_altitude")
