@@ -25,7 +25,11 @@ def against_wideumont():
     sweep = volume.sweeps[0]
     with h5py.File(WIDEUMONT) as file:
         layers = [group for name, group in file["dataset1/data1"].items() if "quality" in name]
-        masks = [~g["data"][...].astype(bool) for g in layers if "clutter" in str(g["what"].attrs["NAME"])]
+        masks = [
+            ~g["data"][...].astype(bool)
+            for g in layers
+            if "clutter" in str(g["what"].attrs["NAME"])
+        ]
     marked = np.any(masks, axis=0) & (sweep.dbz >= WET_DBZ)
     removed, rate = sweep_clutter(volume, sweep), ZR().rate_mm_h(sweep.dbz)
     return removed[marked].mean(), rate[marked & removed].sum() / rate[marked].sum()
@@ -49,11 +53,19 @@ def with_constructed_clutter(path):
     removed = sweep_clutter(volume, spoiled)
     rain = (sweep.dbz >= WET_DBZ) & ~added & (sweep.range_km > FREE_OF_CLUTTER_KM)
     rate = ZR().rate_mm_h(sweep.dbz)
-    return removed[added].mean(), removed[rain].mean(), rate[rain & removed].sum() / rate[rain].sum()
+    return (
+        removed[added].mean(),
+        removed[rain].mean(),
+        rate[rain & removed].sum() / rate[rain].sum(),
+    )
 
 
 def main():
-    print("\nWideumont: {:.0%} of the marked bins removed, {:.0%} of their water".format(*against_wideumont()))
+    print(
+        "\nWideumont: {:.0%} of the marked bins removed, {:.0%} of their water".format(
+            *against_wideumont()
+        )
+    )
     for name, path in RAINY.items():
         line = "{:.0%} of constructed clutter removed; rain lost: {:.1%} of bins, {:.1%} of water"
         print(f"{name}: " + line.format(*with_constructed_clutter(path)))

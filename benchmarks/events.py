@@ -69,7 +69,9 @@ def print_skill(method, peer, networks=None):
         csi, bias = our_skill(event, method, (networks or {}).get(event))
         peer_csi, peer_bias = peer_skill(event, peer)
         means.append((csi, peer_csi))
-        print(f"{event:16} {csi:.3f}  {peer_csi:.3f}  {csi / peer_csi:.3f}  {bias:.2f}  {peer_bias:.2f}")
+        print(
+            f"{event:16} {csi:.3f}  {peer_csi:.3f}  {csi / peer_csi:.3f}  {bias:.2f}  {peer_bias:.2f}"
+        )
     csi, peer_csi = np.mean(means, axis=0)
     print(f"{'mean':16} {csi:.3f}  {peer_csi:.3f}  {csi / peer_csi:.3f}")
 

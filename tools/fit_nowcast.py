@@ -36,7 +36,9 @@ def examples(event, random):
         for lead, groups in zip(leads, fields, strict=True):
             observed = sequence.at(frame.time + timedelta(minutes=lead)).rate_mm_h
             seen = np.flatnonzero(~np.isnan(observed + frame.rate_mm_h))
-            row, column = np.divmod(random.choice(seen, 3000 if lead >= 30 else 1200), observed.shape[1])
+            row, column = np.divmod(
+                random.choice(seen, 3000 if lead >= 30 else 1200), observed.shape[1]
+            )
             values = [group[row // history.factor, column // history.factor] for group in groups]
             inputs.append(np.hstack([*values, np.full((len(row), 1), lead_predictor(lead), "f4")]))
             rates.append(observed[row, column])
@@ -62,7 +64,9 @@ def fit(samples, random):
         median, log_sharpness = np.hsplit(units @ second + second_offset, 2)
         logit = np.exp(log_sharpness) * (median - levels)
         error = (expit(logit) - outcomes[batch]) / BATCH
-        at_outputs = np.column_stack([(error * np.exp(log_sharpness)).sum(1), (error * logit).sum(1)])
+        at_outputs = np.column_stack(
+            [(error * np.exp(log_sharpness)).sum(1), (error * logit).sum(1)]
+        )
         at_units = at_outputs @ second.T * (units > 0)
         gradients = (
             scaled[batch].T @ at_units + DECAY * first,

@@ -53,7 +53,10 @@ def main():
     froze = observed == column
     threshold = round(float(np.quantile(held_out[~froze, column], 1 - MOST_FALSE_FLAGS)), 3)
     flagged = held_out[:, column] >= threshold
-    scored = [replace(c, given_odds=dict(zip(TYPES, p, strict=True))) for c, p in zip(cases, held_out, strict=True)]
+    scored = [
+        replace(c, given_odds=dict(zip(TYPES, p, strict=True)))
+        for c, p in zip(cases, held_out, strict=True)
+    ]
     score = TypeScore.of([c.observed for c in scored], [likeliest(c.odds) for c in scored])
     validation = {
         "cases": len(cases),
@@ -73,12 +76,16 @@ def main():
             for call, row in zip(TYPES, weights.tolist(), strict=True)
         },
     }
-    (ROOT / "forecaster_app/resources/ptype_model.json").write_text(json.dumps(model, indent=1) + "\n")
+    (ROOT / "forecaster_app/resources/ptype_model.json").write_text(
+        json.dumps(model, indent=1) + "\n"
+    )
     print(validation, "threshold", threshold)
 
     from forecaster_app.widgets import pictures
 
-    pictures.save_type_reliability(ROOT / "docs/pictures/ptype-reliability.png", reliability(scored))
+    pictures.save_type_reliability(
+        ROOT / "docs/pictures/ptype-reliability.png", reliability(scored)
+    )
 
 
 if __name__ == "__main__":

@@ -14,7 +14,12 @@ from forecaster_app.desk.winter import WinterProducts, site
 from forecaster_app.physics.changeover import cautions
 from forecaster_app.physics.changeover.carried import CarriedBudget
 from forecaster_app.physics.changeover.field import Changeover
-from forecaster_app.physics.changeover.sources import MOST_SOURCES, Source, rank_profiles, why_unusable
+from forecaster_app.physics.changeover.sources import (
+    MOST_SOURCES,
+    Source,
+    rank_profiles,
+    why_unusable,
+)
 from forecaster_app.physics.changeover.timeline import PlaceTimeline
 from forecaster_app.physics.place import Place, describe_position
 from forecaster_app.physics.precipitation.advection import warm_layer_wind
@@ -32,6 +37,10 @@ METHOD = "extrapolation"
 
 class NotJoinable(ForecasterError):
     """Radar and a profile are both there, but do not belong together."""
+
+    def __init__(self, source: str, cause: str) -> None:
+        super().__init__(f"{source}: the profile {cause}")
+        self.cause = cause
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +109,11 @@ class ChangeoverProducts:
             sources, budgets = [], {}
             for profile, steady in pairs:
                 since: datetime = (not what_if and profile.origin.time) or nowcast.start
-                wind = warm_layer_wind(steady, WarmAir.of(Column.of(steady))) if settings.carried else None
+                wind = (
+                    warm_layer_wind(steady, WarmAir.of(Column.of(steady)))
+                    if settings.carried
+                    else None
+                )
                 key = sequence.grid, since, wind, sequence.step_min
                 budgets[key] = self._budgets.get(key) or CarriedBudget(*key)
                 sources.append(Source(profile, since, wind, budgets[key].count(frames), settings))
@@ -111,21 +124,31 @@ class ChangeoverProducts:
 
         return self._memo("joined", (nowcast, pairs, settings, state.terrain, earlier), join)
 
+    def is_joinable(self, state: State) -> bool:
+        sequence, shown = self._radar.sequence(state), self._winter.entry(state)
+        if sequence is None or shown is None:
+            return False
+        return state.changeover.what_if or not why_unusable(
+            shown.origin, sequence.grid, sequence.last.time
+        )
+
     def joined_or_none(self, state: State) -> Joined | None:
-        with suppress(NotJoinable):
-            return self.joined(state)
-        return None
+        return self.joined(state) if self.is_joinable(state) else None
 
     @staticmethod
-    def _entries(state: State, shown: SoundingEntry, sequence: RadarSequence) -> list[SoundingEntry]:
+    def _entries(
+        state: State, shown: SoundingEntry, sequence: RadarSequence
+    ) -> list[SoundingEntry]:
         """Return the nearest stations' profiles, the one in view standing for its own station."""
         if state.changeover.what_if:
             return [shown]
         grid, start = sequence.grid, sequence.last.time
         if cause := why_unusable(shown.origin, grid, start):
-            raise NotJoinable(f"{shown.origin.place} cannot be joined to this radar: {cause}")
+            raise NotJoinable(shown.origin.source, cause)
         chosen: dict[str, SoundingEntry] = {}
-        for entry in rank_profiles(state.available.soundings if state.blend_profiles else [], grid, start):
+        for entry in rank_profiles(
+            state.available.soundings if state.blend_profiles else [], grid, start
+        ):
             if site(entry) == site(shown):
                 chosen[site(entry)] = shown
             elif site(entry) not in chosen and len(chosen.keys() | {site(shown)}) < MOST_SOURCES:

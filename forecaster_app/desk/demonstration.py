@@ -58,7 +58,9 @@ def write_profile(
     return path
 
 
-def write_radar(path: Path, rain: RainBand, middle: datetime, first_h: float, last_h: float) -> Path:
+def write_radar(
+    path: Path, rain: RainBand, middle: datetime, first_h: float, last_h: float
+) -> Path:
     """Write five-minute frames over the Netherlands, for hours counted from `middle`."""
     steps = range(round(first_h * 12), round(last_h * 12) + 1)
     times = [middle + timedelta(minutes=5 * step) for step in steps]
@@ -82,7 +84,7 @@ def demonstration() -> State:
     return State(
         Holdings().adding(contents),
         replay_time=NOW,
-        winter=WinterSettings(REPORT_INTENSITIES_MM_H),
+        winter=WinterSettings((1.4,)),
         changeover=ChangeoverSettings(upstream_mm_h=(1.4,), later_mm_h=(1.4,)),
         places=PLACES,
         place=PLACES[0],

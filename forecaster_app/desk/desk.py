@@ -52,7 +52,9 @@ class Desk:
         """Take in what was read. With `choose`, the newest of its profiles comes into view."""
         changes: dict[str, Any] = {"holdings": self.state.holdings.adding(contents)}
         if choose and contents.soundings:
-            changes["chosen"] = self.products.winter.first_choice(contents.soundings, self.state.place)
+            changes["chosen"] = self.products.winter.first_choice(
+                contents.soundings, self.state.place
+            )
         self.update(**changes)
 
     def restart(self, state: State) -> None:

@@ -75,7 +75,9 @@ def _when(frame: RadarFrame, method: str) -> str:
     return f"{frame.time:%H:%M} UTC, forecast +{minutes_between(frame.issued, frame.time):.0f} min ({method})"
 
 
-def radar_layer(products: Products, state: State, name: str, time: datetime | None) -> MapLayer | None:
+def radar_layer(
+    products: Products, state: State, name: str, time: datetime | None
+) -> MapLayer | None:
     """Return one of `RADAR_LAYERS` at the time shown."""
     radar, settings = products.radar, state.radar
     sequence, frame = radar.sequence(state), radar.frame(state, time)
@@ -95,7 +97,9 @@ def radar_layer(products: Products, state: State, name: str, time: datetime | No
         step = nowcast.frames.index(frame) if frame.is_forecast else 0
         title = f"Chance of {threshold} or more, {_when(nowcast.frames[step], settings.method)}"
         chance = nowcast.chance(step, settings.threshold_mm_h)
-        layer = MapLayer(Quantity.CHANCE, frame.grid, chance, title, True, estimated=_estimated(nowcast, step))
+        layer = MapLayer(
+            Quantity.CHANCE, frame.grid, chance, title, True, estimated=_estimated(nowcast, step)
+        )
     elif kind in ("last", "coming"):
         frames = [*sequence.frames, *(nowcast.frames if nowcast else ())]
         if kind == "last":
@@ -105,12 +109,16 @@ def radar_layer(products: Products, state: State, name: str, time: datetime | No
         total = accumulate_mm(frames, sequence.step_min, *span)
         title = f"Total from {span[0]:%H:%M} to {span[1]:%H:%M} UTC{', with nowcast' if nowcast else ''}"
         guessed = _estimated(nowcast, nowcast.times.index(span[1])) if nowcast else None
-        layer = MapLayer(Quantity.AMOUNT, frame.grid, total, title, bool(nowcast), estimated=guessed)
+        layer = MapLayer(
+            Quantity.AMOUNT, frame.grid, total, title, bool(nowcast), estimated=guessed
+        )
     elif kind == "outcome":
         observed = sequence.last if frame.is_forecast else frame
         earlier = radar.hindcast(state, observed, int(number))
         if earlier is None:
-            raise ForecasterError(f"There is no frame {number} min before {observed.time:%H:%M} to start from.")
+            raise ForecasterError(
+                f"There is no frame {number} min before {observed.time:%H:%M} to start from."
+            )
         outcomes = outcome_map(earlier.rate_mm_h[0], observed.rate_mm_h, settings.threshold_mm_h)
         title = f"{settings.method} from {earlier.start:%H:%M} against {observed.time:%H:%M} UTC, {threshold}"
         layer = MapLayer(Quantity.OUTCOME, frame.grid, outcomes, title)
@@ -127,7 +135,9 @@ def _estimated(nowcast: Nowcast, step: int) -> BoolArray | None:
     return None if nowcast.estimated is None else nowcast.estimated[step]
 
 
-def winter_layer(products: Products, state: State, name: str, time: datetime | None) -> MapLayer | None:
+def winter_layer(
+    products: Products, state: State, name: str, time: datetime | None
+) -> MapLayer | None:
     """Return one of `WINTER_LAYERS` at the time shown; raises `NotJoinable`."""
     joined, sequence = products.changeover.joined(state), products.radar.sequence(state)
     if joined is None or sequence is None:
@@ -137,13 +147,24 @@ def winter_layer(products: Products, state: State, name: str, time: datetime | N
     when, end = _when(frame, joining.METHOD), field.frames[-1].time
     moment = frame.time if name in ("type", "to_go") else field.start
     if name == "type":
-        layer = MapLayer(Quantity.TYPE, field.grid, field.rate_mm_h(frame), when, frame.is_forecast, field.calls(frame))
+        layer = MapLayer(
+            Quantity.TYPE,
+            field.grid,
+            field.rate_mm_h(frame),
+            when,
+            frame.is_forecast,
+            field.calls(frame),
+        )
     elif name == "to_go":
         title = f"Still to fall before snow, {when}"
-        layer = MapLayer(Quantity.TO_GO, field.grid, field.to_go_mm(moment), title, frame.is_forecast)
+        layer = MapLayer(
+            Quantity.TO_GO, field.grid, field.to_go_mm(moment), title, frame.is_forecast
+        )
     elif name in ("sleet", "snow"):
         title = f"{WINTER_LAYERS[name]}, {field.start:%H:%M} to {end:%H:%M} UTC"
-        layer = MapLayer(Quantity.ONSET, field.grid, field.onset_min[Call(name)], title, True, start=field.start)
+        layer = MapLayer(
+            Quantity.ONSET, field.grid, field.onset_min[Call(name)], title, True, start=field.start
+        )
     else:
         snow = name == "fresh_snow"
         values = field.fresh_snow_cm if snow else field.freezing_rain_mm

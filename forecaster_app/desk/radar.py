@@ -40,7 +40,9 @@ class RadarProducts:
         return self._memo(
             "sequences",
             (held.frames, held.volumes, settings.zr, settings.correct_attenuation),
-            lambda: sort_into_sequences([*held.frames, *self._input.composites(held.volumes, settings)]),
+            lambda: sort_into_sequences(
+                [*held.frames, *self._input.composites(held.volumes, settings)]
+            ),
         )
 
     def sequence(self, state: State) -> RadarSequence | None:
@@ -81,6 +83,12 @@ class RadarProducts:
 
         return self._memo("nowcaster", (sequence, steering, lead), prepare)
 
+    def nowcaster_or_none(self, state: State) -> Nowcaster | None:
+        """Return None also for a grid too large to nowcast, whose frames can still be shown."""
+        with suppress(ForecasterError):
+            return self.nowcaster(state)
+        return None
+
     def nowcast(self, state: State, method: str | None = None) -> Nowcast | None:
         nowcaster = self.nowcaster(state)
         if nowcaster is None:
@@ -88,7 +96,9 @@ class RadarProducts:
         name = method or state.radar.method
         return self._memo(f"nowcast {name}", nowcaster, lambda: nowcaster.run(name))
 
-    def frame(self, state: State, time: datetime | None, method: str | None = None) -> RadarFrame | None:
+    def frame(
+        self, state: State, time: datetime | None, method: str | None = None
+    ) -> RadarFrame | None:
         """Return the observed or forecast frame nearest a time; None is the newest observed."""
         sequence = self.sequence(state)
         if sequence is None or time is None:
@@ -96,6 +106,14 @@ class RadarProducts:
         nowcast = self.nowcast(state, method) if time > sequence.last.time else None
         frames = [*sequence.frames, *(nowcast.frames if nowcast else ())]
         return min(frames, key=lambda frame: abs(frame.time - time))
+
+    def place(self, state: State) -> Place | None:
+        """Return the place in view, or else the first of the forecaster's that is on the grid."""
+        sequence = self.sequence(state)
+        on_grid = (
+            p for p in state.places if sequence and sequence.grid.cell_at(p.latitude, p.longitude)
+        )
+        return state.place or next(on_grid, None)
 
     def meteogram(self, state: State, place: Place) -> Meteogram | None:
         nowcast = self.nowcast(state)
@@ -130,15 +148,24 @@ class RadarProducts:
         )
         if sequence.step_min not in (1, 5, 15):
             steps = {max(1, round(lead / sequence.step_min)) for lead in _SCORED_LEADS_MIN}
-            protocol = replace(protocol, leads_min=tuple(n * sequence.step_min for n in sorted(steps)))
+            protocol = replace(
+                protocol, leads_min=tuple(n * sequence.step_min for n in sorted(steps))
+            )
 
         def score() -> verification.Scores:
             starts = verification.default_starts(sequence, protocol.leads_min)[-_SCORED_STARTS:]
             kept = {}
             for done, start in enumerate(starts):
                 progress(done, len(starts))
-                span = start - timedelta(hours=1), start + timedelta(minutes=max(protocol.leads_min))
-                key = protocol, start, tuple(f for f in sequence.frames if span[0] <= f.time <= span[1])
+                span = (
+                    start - timedelta(hours=1),
+                    start + timedelta(minutes=max(protocol.leads_min)),
+                )
+                key = (
+                    protocol,
+                    start,
+                    tuple(f for f in sequence.frames if span[0] <= f.time <= span[1]),
+                )
                 if key not in self._scored:
                     self._scored[key] = verification.score_start(sequence, start, protocol)
                 kept[key] = self._scored[key]

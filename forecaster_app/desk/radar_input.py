@@ -68,7 +68,9 @@ class RadarInput:
         standing = clutter.standing_spikes([self._frames(clutter.spikes, each) for each in recent])
         if standing is None:
             return frame
-        return replace(frame, clutter=standing if frame.clutter is None else standing | frame.clutter)
+        return replace(
+            frame, clutter=standing if frame.clutter is None else standing | frame.clutter
+        )
 
 
 def removes_clutter(sequence: RadarSequence, settings: RadarSettings) -> bool:

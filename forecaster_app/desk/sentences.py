@@ -53,7 +53,9 @@ def coming_types(spells: Sequence[Spell], hour: float, now: Call) -> list[Spell]
     return list(firsts.values())[:_MOST_CHANGES]
 
 
-def _sentence(opening: str, coming: list[Spell], timing: Callable[[Spell], str], otherwise: str) -> str:
+def _sentence(
+    opening: str, coming: list[Spell], timing: Callable[[Spell], str], otherwise: str
+) -> str:
     changes = ", ".join(f"{spell.call.words} {timing(spell)}" for spell in coming) or otherwise
     return f"{opening[0].upper()}{opening[1:]}; {changes}"
 
@@ -71,10 +73,18 @@ def point_answer(assessment: Assessment, hour: float = 0.0) -> Answer:
 
     def timing(spell: Spell) -> str:
         time = assessment.time_at(spell.start_h)
-        return f"from {clock(time, launch)}" if time and launch else f"after {duration(spell.start_h)}"
+        return (
+            f"from {clock(time, launch)}" if time and launch else f"after {duration(spell.start_h)}"
+        )
 
     shown = assessment.time_at(hour)
-    when = f"at {clock(shown, launch)}" if shown and launch else f"after {duration(hour)}" if hour else "at first"
+    when = (
+        f"at {clock(shown, launch)}"
+        if shown and launch
+        else f"after {duration(hour)}"
+        if hour
+        else "at first"
+    )
     otherwise = f"no change within {budget.hours} h"
     if assessment.air.is_open_ended:
         otherwise = "a change cannot be timed"
@@ -94,21 +104,32 @@ def place_answer(timeline: PlaceTimeline, hour: float | None = None) -> Answer:
     """Return the changeover at a place, now or so many hours from the start."""
     subject = f"{timeline.place.name}, {timeline.elevation_m:.0f} m"
     subject = f"WHAT-IF · {subject}" if timeline.changeover.settings.what_if else subject
-    node, start = timeline.now if hour is None else timeline.node_at(hour), timeline.changeover.start
+    node, start = (
+        timeline.now if hour is None else timeline.node_at(hour),
+        timeline.changeover.start,
+    )
     if node is None:
-        return Answer(subject, Call.UNKNOWN, "Unknown: radar and profile do not both reach here", "")
+        return Answer(
+            subject, Call.UNKNOWN, "Unknown: radar and profile do not both reach here", ""
+        )
     last_seen_h = max(n.hour for n in timeline.nodes if n.basis is not Basis.ASSUMED)
 
     def at(hours: float) -> str:
         return clock(timeline.time_at(hours), start, 5)
 
     def timing(spell: Spell) -> str:
-        if not spell.call.is_solid:
+        if not spell.call.is_solid or call_of(node) is Call.SNOW:
             return f"from {at(spell.start_h)}"
-        early, late = timeline.range_h(spell.call, node.hour)
+        early, late = timeline.range_h(spell.call, after_h=node.hour)
         first = at(min(spell.start_h, spell.start_h if early is None else early))
         last = None if late is None else at(max(late, spell.start_h))
-        spread = f" ({first} or later)" if last is None else "" if first == last else f" ({first}–{last})"
+        spread = (
+            f" ({first} or later)"
+            if last is None
+            else ""
+            if first == last
+            else f" ({first}–{last})"
+        )
         return f"from {at(spell.start_h)}{spread}"
 
     call = call_of(node)
@@ -116,7 +137,10 @@ def place_answer(timeline: PlaceTimeline, hour: float | None = None) -> Answer:
     otherwise = f"no other type by {at(timeline.nodes[-1].hour)}"
     if node.open_ended:
         otherwise = "a change cannot be timed"
-    elif call is not Call.SNOW and (soonest := timeline.range_h(Call.SNOW, node.hour)[0]) is not None:
+    elif (
+        call is not Call.SNOW
+        and (soonest := timeline.range_h(Call.SNOW, after_h=node.hour)[0]) is not None
+    ):
         otherwise = f"snow not expected, but possible from {at(soonest)}"
     when = "now" if abs(node.hour) < 1e-6 else f"at {clock(timeline.time_at(node.hour), start)}"
     figures = (
@@ -127,13 +151,20 @@ def place_answer(timeline: PlaceTimeline, hour: float | None = None) -> Answer:
     if any(spell.start_h > last_seen_h for spell in coming):
         assumed = next(n.intensity_mm_h for n in timeline.nodes if n.basis is Basis.ASSUMED)
         figures += f" · after {at(last_seen_h)} at an assumed {assumed:.1f} mm/h"
-    return Answer(subject, call, _sentence(_present(call, would_fall(node), when), coming, timing, otherwise), figures)
+    return Answer(
+        subject,
+        call,
+        _sentence(_present(call, would_fall(node), when), coming, timing, otherwise),
+        figures,
+    )
 
 
 def urgency(timeline: PlaceTimeline) -> tuple[float, str]:
     """Return a key that sorts places by what happens first: anything other than rain."""
     wintry = (s for s in timeline.spells if s.call not in (Call.RAIN, Call.DRY, Call.UNKNOWN))
-    return min((max(0.0, s.start_h) for s in wintry if s.end_h > -1e-6), default=math.inf), timeline.place.name
+    return min(
+        (max(0.0, s.start_h) for s in wintry if s.end_h > -1e-6), default=math.inf
+    ), timeline.place.name
 
 
 def rain_answer(meteogram: Meteogram) -> Answer:
@@ -155,7 +186,10 @@ def rain_answer(meteogram: Meteogram) -> Answer:
         parts.append(f"unknown from {clock(unknown, start)}")
     elif not ends and not unknown:
         parts.append(f"lasting past {horizon}" if starts else f"staying dry to {horizon}")
-    totals = (("last hour", meteogram.total_mm(-60, 0)), (f"to {horizon}", meteogram.total_mm(0, math.inf)))
+    totals = (
+        ("last hour", meteogram.total_mm(-60, 0)),
+        (f"to {horizon}", meteogram.total_mm(0, math.inf)),
+    )
     figures = [f"{name} {total:.1f} mm" for name, total in totals if not math.isnan(total)]
     if known := [chance for chance in meteogram.chance.tolist() if not math.isnan(chance)]:
         figures.append(f"chance of {meteogram.threshold_mm_h:g} mm/h up to {max(known):.0%}")

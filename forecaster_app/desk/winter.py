@@ -86,7 +86,11 @@ class WinterProducts:
 
         def order(entry: SoundingEntry) -> tuple[float, ...]:
             recent, position = made(entry) >= latest, entry.origin.position
-            km = distance_km(near.latitude, near.longitude, *position) if recent and near and position else np.inf
+            km = (
+                distance_km(near.latitude, near.longitude, *position)
+                if recent and near and position
+                else np.inf
+            )
             return not recent, round(min(km, 1e6)), -made(entry), timestamp(entry)
 
         return first_readable(sorted(entries, key=order))
@@ -124,7 +128,9 @@ class WinterProducts:
 
         def find() -> Sounding | None:
             ages = {e: (timestamp(entry) - timestamp(e)) / 3600 for e in series(entries, entry)}
-            fitting = sorted((e for e in ages if 3 <= ages[e] <= 25), key=lambda e: abs(ages[e] - 12))
+            fitting = sorted(
+                (e for e in ages if 3 <= ages[e] <= 25), key=lambda e: abs(ages[e] - 12)
+            )
             with suppress(ForecasterError):
                 return fitting[0].sounding if fitting else None
             return None
@@ -181,5 +187,7 @@ class WinterProducts:
             progress(done, len(entries))
             with suppress(ForecasterError):
                 column = Column.of(state.profile(entry))
-                field[done] = np.interp(_SECTION_HEIGHTS_M, column.height_m, column.wet_bulb_c, right=np.nan)
+                field[done] = np.interp(
+                    _SECTION_HEIGHTS_M, column.height_m, column.wet_bulb_c, right=np.nan
+                )
         return Section(entries, _SECTION_HEIGHTS_M, field, [self.glance(state, e) for e in entries])

@@ -126,7 +126,9 @@ def read_paths(
 def read_text(text: str, name: str, context: ReadContext | None = None) -> Contents:
     """Read pasted text."""
     contents = Contents()
-    for item in read_payload(Payload(name, text.encode(errors="replace")), context or ReadContext()):
+    for item in read_payload(
+        Payload(name, text.encode(errors="replace")), context or ReadContext()
+    ):
         contents.add(item)
     return contents
 
@@ -152,7 +154,9 @@ def read_payload(payload: Payload, context: ReadContext) -> list[Item]:
         for item in chosen.read(payload, context):
             cells += item.rate_mm_h.size if isinstance(item, RadarFrame) else 0
             if cells > limits.LOADED_CELLS:
-                return [payload.error(f"it is past the limit of {limits.LOADED_CELLS:,} radar cells")]
+                return [
+                    payload.error(f"it is past the limit of {limits.LOADED_CELLS:,} radar cells")
+                ]
             items.append(item)
     except FileError as error:
         items.append(error)

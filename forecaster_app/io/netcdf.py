@@ -75,7 +75,9 @@ def write_times(dataset: Any, name: str, times: list[datetime] | datetime, stand
         dataset.createDimension(name, len(times))
     variable = dataset.createVariable(name, "f8", () if scalar else (name,))
     variable.setncatts({"standard_name": standard, "units": _EPOCH, "calendar": "standard"})
-    variable[...] = times.timestamp() if isinstance(times, datetime) else [t.timestamp() for t in times]
+    variable[...] = (
+        times.timestamp() if isinstance(times, datetime) else [t.timestamp() for t in times]
+    )
 
 
 class StoredGrid:
@@ -111,7 +113,9 @@ def _crs(payload: Payload, dataset: Any, variable: Any, x: Any) -> tuple[str, bo
             return "EPSG:4326", True
         raise payload.error(f"'{variable.name}' has no grid mapping, so it cannot be placed")
     mapping = dict(dataset[name].__dict__)
-    terms = next((mapping[key] for key in ("proj4", "proj4_params", "proj4text") if key in mapping), "")
+    terms = next(
+        (mapping[key] for key in ("proj4", "proj4_params", "proj4text") if key in mapping), ""
+    )
     if terms and not {"crs_wkt", "spatial_ref", "grid_mapping_name"} & mapping.keys():
         crs = pyproj.CRS.from_user_input(terms)
     else:
@@ -159,8 +163,12 @@ def write_grid(dataset: Any, grid: Grid) -> None:
 
 
 def add_field(
-    dataset: Any, name: str, dimensions: tuple[str, ...], dtype: str = "f4",
-    compress: bool = True, **attributes: Any,
+    dataset: Any,
+    name: str,
+    dimensions: tuple[str, ...],
+    dtype: str = "f4",
+    compress: bool = True,
+    **attributes: Any,
 ) -> Any:
     """Add a variable on the grid, with `dimensions` before y and x."""
     shape = [len(dataset.dimensions[axis]) for axis in ("y", "x")]

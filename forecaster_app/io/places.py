@@ -37,14 +37,18 @@ def parse_place(text: str) -> Place:
         numbers.insert(0, number)
         parts.pop()
     if len(numbers) < 2:
-        raise ForecasterError(f"'{text}' is not LAT,LON with an optional NAME before and METRES after")
+        raise ForecasterError(
+            f"'{text}' is not LAT,LON with an optional NAME before and METRES after"
+        )
     return Place(", ".join(parts) or describe_position(*numbers[:2]), *numbers)
 
 
 def _places(table: Table) -> list[Place]:
     numbers = (table.numbers(name, strict=True).tolist() for name in POSITION_COLUMNS)
     places = []
-    for line, name, lat, lon, height in zip(table.lines, table.texts("name"), *numbers, strict=True):
+    for line, name, lat, lon, height in zip(
+        table.lines, table.texts("name"), *numbers, strict=True
+    ):
         try:
             name = name or describe_position(lat, lon)
             places.append(Place(name, lat, lon, None if math.isnan(height) else height))
@@ -62,11 +66,18 @@ def read_places(path: Path) -> list[Place]:
 
 
 def read_reports(path: Path) -> list[Report]:
-    columns = {**_COLUMNS, "time": r"(date)?time(utc)?", "date": "date", "type": "type|observed|weather"}
+    columns = {
+        **_COLUMNS,
+        "time": r"(date)?time(utc)?",
+        "date": "date",
+        "type": "type|observed|weather",
+    }
     table = read_named_table(read_single(path), columns, ("time", "lat", "lon", "type"))
     times = table.times()
     reports = []
-    for line, time, place, label in zip(table.lines, times, _places(table), table.texts("type"), strict=True):
+    for line, time, place, label in zip(
+        table.lines, times, _places(table), table.texts("type"), strict=True
+    ):
         if time is None:
             raise FileError(table.file, "the report has no time", f"line {line}")
         reports.append(Report(time, place, label))

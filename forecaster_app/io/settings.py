@@ -35,7 +35,9 @@ def load_settings() -> tuple[Settings, str | None]:
     try:
         stored = read_document(path, "settings", FORMAT_VERSION)
         places = [Place(**place) for place in stored.get("places", [])]
-        return Settings(str(stored.get("theme", "dark")), places, dict(stored.get("layout", {}))), None
+        return Settings(
+            str(stored.get("theme", "dark")), places, dict(stored.get("layout", {}))
+        ), None
     except (ForecasterError, TypeError, ValueError) as error:
         cause = error.cause if isinstance(error, FileError) else error
         return Settings(), f"{path}: {cause}. It is kept as {set_aside(path).name}."

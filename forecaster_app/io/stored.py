@@ -28,7 +28,9 @@ def parse_document(name: str, data: bytes, kind: str, newest_version: int) -> Do
         raise FileError(name, f"not a Forecaster {kind} file")
     version = document.get("version")
     if not isinstance(version, int) or not 1 <= version <= newest_version:
-        raise FileError(name, f"its format version is {version}; this release reads up to {newest_version}")
+        raise FileError(
+            name, f"its format version is {version}; this release reads up to {newest_version}"
+        )
     return document
 
 

@@ -175,7 +175,9 @@ def match_columns(header: list[str], patterns: Mapping[str, str]) -> Columns:
     }
 
 
-def read_named_table(payload: Payload, patterns: Mapping[str, str], required: Sequence[str]) -> Table:
+def read_named_table(
+    payload: Payload, patterns: Mapping[str, str], required: Sequence[str]
+) -> Table:
     """Return a table whose columns are known by name, or say which it must have."""
 
     def recognise(header: list[str]) -> Columns | None:

@@ -14,7 +14,14 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LOOK_ALIKES = {"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\u2013": "-", "\ufeff": "", "\u200b": ""}
+_LOOK_ALIKES = {
+    "\u00a0": " ",
+    "\u202f": " ",
+    "\u2212": "-",
+    "\u2013": "-",
+    "\ufeff": "",
+    "\u200b": "",
+}
 _NO_VALUE = frozenset(
     {"", "M", "NA", "N/A", "#N/A", "NAN", "-NAN", "NULL", "NONE", "MISSING", "-", "--", "---", "?"}
 )
@@ -118,7 +125,9 @@ def format_time(time: datetime) -> str:
 
 def time_in_name(name: str) -> datetime | None:
     """Return the date or time in a file name, such as world_2026020600.txt."""
-    for digits in re.findall(r"(?<!\d)(?:19|20)\d\d-?\d\d-?\d\d(?:[T_]?(?:\d\d){1,3})?(?!\d)", name):
+    for digits in re.findall(
+        r"(?<!\d)(?:19|20)\d\d-?\d\d-?\d\d(?:[T_]?(?:\d\d){1,3})?(?!\d)", name
+    ):
         with suppress(ValueError):
             return parse_time(digits)
     return None

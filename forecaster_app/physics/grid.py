@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     import pyproj
 
 _KM_PER_DEGREE = 111.195
+_WIDEST_REGION_KM = 5000.0
 
 
 @lru_cache(maxsize=32)
@@ -58,6 +59,16 @@ class Grid:
         cell = cell_km * 1000
         crs = f"+proj=aeqd +lat_0={lat:.4f} +lon_0={lon:.4f} +ellps=WGS84"
         return cls(crs, -half * cell, half * cell, cell, cell, 2 * half, 2 * half)
+
+    @classmethod
+    def holding(cls, lat: FloatArray, lon: FloatArray, margin_km: float = 300) -> Grid:
+        """Return a grid to draw points on: around them, or of the world if they are far apart."""
+        middle_lon = float(np.degrees(np.angle(np.exp(1j * np.radians(lon)).mean())))
+        middle_lat = float(np.min(lat) + np.max(lat)) / 2
+        reach_km = float(np.max(distance_km(middle_lat, middle_lon, lat, lon))) + margin_km
+        if reach_km > _WIDEST_REGION_KM:
+            return cls("EPSG:4326", -180, 90, 0.5, 0.5, 360, 720)
+        return cls.around(middle_lat, middle_lon, reach_km, reach_km / 200)
 
     @property
     def shape(self) -> tuple[int, int]:

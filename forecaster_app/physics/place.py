@@ -14,7 +14,9 @@ class Place:
 
     def __post_init__(self) -> None:
         if not (abs(self.latitude) <= 90 and abs(self.longitude) <= 360):
-            raise ForecasterError(f"{self.latitude:g}, {self.longitude:g} is not a latitude and longitude")
+            raise ForecasterError(
+                f"{self.latitude:g}, {self.longitude:g} is not a latitude and longitude"
+            )
         if self.elevation_m is not None and not -450 <= self.elevation_m <= 9000:
             raise ForecasterError(f"{self.elevation_m:g} m is not a height of the ground")
 

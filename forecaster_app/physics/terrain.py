@@ -17,7 +17,11 @@ class Terrain:
 
     def at(self, lat: float, lon: float) -> float | None:
         cell = self.grid.cell_at(lat, lon)
-        return None if cell is None or np.isnan(self.elevation_m[cell]) else float(self.elevation_m[cell])
+        return (
+            None
+            if cell is None or np.isnan(self.elevation_m[cell])
+            else float(self.elevation_m[cell])
+        )
 
     def on(self, grid: Grid) -> FloatArray:
         """Return mean heights over another grid's cells; NaN where this one does not reach."""
@@ -25,5 +29,7 @@ class Terrain:
         means, share = raster.shrink_known(self.elevation_m, factor)
         row, column = self.grid.coarsened(factor).row_column(*grid.all_lat_lon())
         positions = np.nan_to_num(np.dstack([column, row]), posinf=-9, neginf=-9).astype(np.float32)
-        heights = raster.sample(means * share, positions) / np.maximum(raster.sample(share, positions), 1e-6)
+        heights = raster.sample(means * share, positions) / np.maximum(
+            raster.sample(share, positions), 1e-6
+        )
         return np.where(raster.sample_mask(share > 0, positions), heights, np.float32(np.nan))

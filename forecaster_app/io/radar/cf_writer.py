@@ -79,7 +79,9 @@ def write_changeover(path: Path, changeover: Changeover, warnings: Sequence[str]
         write_times(dataset, "forecast_reference_time", changeover.start, "forecast_reference_time")
         rate = _add_rates(dataset, frames)
         kind = _add_flags(dataset, "precipitation_type", CALLS, "precipitation type")
-        to_go = add_field(dataset, "to_go", _TIME, units="mm", long_name="still to fall before snow")
+        to_go = add_field(
+            dataset, "to_go", _TIME, units="mm", long_name="still to fall before snow"
+        )
         unknown = add_field(
             dataset, "unknown_hours", _TIME, units="h", long_name="time that the air went unseen"
         )

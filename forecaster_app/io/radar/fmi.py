@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from forecaster_app.io.context import ReadContext
 from forecaster_app.io import limits
+from forecaster_app.io.context import ReadContext
 from forecaster_app.io.payload import Payload
 from forecaster_app.io.radar.decoding import decode_values
 from forecaster_app.io.text import parse_time

@@ -60,7 +60,9 @@ def _rate(payload: Payload, image: Any, period_min: float) -> tuple[FloatArray, 
     settings = image["calibration"]
     gain, offset = calibration(attribute(settings, "calibration_formulas"))
     # Some products declare 0 missing although it is their value for dry ground.
-    marks = {attribute(settings, f"calibration_{key}", 0) for key in ("missing_data", "out_of_image")}
+    marks = {
+        attribute(settings, f"calibration_{key}", 0) for key in ("missing_data", "out_of_image")
+    }
     zr = ZR() if "DBZ" in quantity else None
     if zr or "MM/H" in quantity:
         per_hour = 1.0

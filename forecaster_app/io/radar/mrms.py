@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from forecaster_app.io.context import ReadContext
 from forecaster_app.io import limits
+from forecaster_app.io.context import ReadContext
 from forecaster_app.io.errors import FileError
 from forecaster_app.io.payload import Payload
 from forecaster_app.io.text import parse_time

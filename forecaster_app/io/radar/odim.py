@@ -30,7 +30,9 @@ def read(payload: Payload, context: ReadContext) -> Iterator[RadarFrame]:
         held = [_what(layer, "quantity", "?") for layer in layers]
         quantity = next((name for name in _QUANTITIES if name in held), None)
         if quantity is None:
-            raise payload.error(f"it holds {', '.join(held) or 'nothing'}, not rain or reflectivity")
+            raise payload.error(
+                f"it holds {', '.join(held) or 'nothing'}, not rain or reflectivity"
+            )
         for layer, name in zip(layers, held, strict=True):
             if name == quantity:
                 yield _frame(payload, file, layer, quantity)

@@ -6,8 +6,8 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from forecaster_app.io.context import ReadContext
 from forecaster_app.io import limits
+from forecaster_app.io.context import ReadContext
 from forecaster_app.io.payload import Payload
 from forecaster_app.io.radar.decoding import decode_values
 from forecaster_app.physics.grid import Grid

@@ -67,5 +67,7 @@ def read_knmi(payload: Payload, context: ReadContext) -> Iterator[Volume]:
             dbz = np.where(stored == 0, NO_ECHO_DBZ, stored * gain + offset).astype(np.float32)
             azimuth = (np.arange(dbz.shape[0]) + 0.5) * 360 / dbz.shape[0]
             distance = (np.arange(dbz.shape[1]) + 0.5) * attribute(scan, "scan_range_bin")
-            sweeps.append(Sweep(round(attribute(scan, "scan_elevation"), 2), azimuth, distance, dbz))
+            sweeps.append(
+                Sweep(round(attribute(scan, "scan_elevation"), 2), azimuth, distance, dbz)
+            )
     yield Volume.of(name, time, latitude, longitude, 0.0, sweeps, payload.name, None)

@@ -42,7 +42,9 @@ class Levels:
 
     def note_broken(self, broken: Mapping[int, str]) -> "Levels":
         lines = sorted(broken)
-        self.notes += [f"Line {n} is broken and was left out: {broken[n]}." for n in lines[:_NAMED_LINES]]
+        self.notes += [
+            f"Line {n} is broken and was left out: {broken[n]}." for n in lines[:_NAMED_LINES]
+        ]
         if len(lines) > _NAMED_LINES:
             self.notes.append(f"So were {len(lines) - _NAMED_LINES} more, up to line {lines[-1]}.")
         return self
@@ -100,7 +102,9 @@ def _with_dewpoint(columns: dict[str, FloatArray]) -> dict[str, FloatArray]:
     return {**columns, "dewpoint_c": dewpoint}
 
 
-def _dewpoint_c(form: str, given: FloatArray, pressure: FloatArray, air_c: FloatArray) -> FloatArray:
+def _dewpoint_c(
+    form: str, given: FloatArray, pressure: FloatArray, air_c: FloatArray
+) -> FloatArray:
     match form:
         case "depression_c":
             return (air_c - given).round(6)

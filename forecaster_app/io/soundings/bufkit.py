@@ -90,7 +90,9 @@ def _levels(block: str, names: list[str], first_line: int) -> Levels:
             rows += [level] if len(level) == len(names) else []
             level = []
     stored = Levels.of_rows(names, rows).columns
-    columns = {_COLUMNS[n]: np.where(v <= -999, np.nan, v) for n, v in stored.items() if n in _COLUMNS}
+    columns = {
+        _COLUMNS[n]: np.where(v <= -999, np.nan, v) for n, v in stored.items() if n in _COLUMNS
+    }
     if "wind_speed_m_s" in columns:
         columns["wind_speed_m_s"] *= KNOT_M_S
     return Levels(columns).note_broken(broken)

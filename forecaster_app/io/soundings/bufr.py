@@ -26,7 +26,10 @@ _ELEMENTS = {
     "windDirection": ("wind_direction_deg", 1.0, 0.0),
     "windSpeed": ("wind_speed_m_s", 1.0, 0.0),
 }
-_SURFACE_BITS = {"extendedVerticalSoundingSignificance": 1 << 17, "verticalSoundingSignificance": 1 << 6}
+_SURFACE_BITS = {
+    "extendedVerticalSoundingSignificance": 1 << 17,
+    "verticalSoundingSignificance": 1 << 6,
+}
 _UPPER_AIR = 2
 """BUFR table A: vertical soundings other than satellite."""
 
@@ -53,7 +56,9 @@ def _origin(source: str, subset: BufrSubset) -> Origin:
     time = None
     if np.isfinite(date).all():
         year, month, day, hour = map(int, date)
-        time = datetime(year, month, day, hour, int(np.nan_to_num(subset.first("minute"))), tzinfo=UTC)
+        time = datetime(
+            year, month, day, hour, int(np.nan_to_num(subset.first("minute"))), tzinfo=UTC
+        )
     ground = subset.first("heightOfStationGroundAboveMeanSeaLevel", "heightOfStation")
     place = position(subset.first("latitude"), subset.first("longitude"))
     return Origin(source, station or None, None, time, *place, elevation(ground))

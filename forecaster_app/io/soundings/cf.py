@@ -45,7 +45,9 @@ def read(payload: Payload, context: ReadContext) -> Iterator[SoundingEntry]:
     with open_netcdf(payload) as dataset:
         variables = _quantities(dataset)
         if not {"pressure_hpa", "temperature_c"} <= variables.keys():
-            raise payload.error("the NetCDF file holds neither radar nor a pressure and a temperature")
+            raise payload.error(
+                "the NetCDF file holds neither radar nor a pressure and a temperature"
+            )
         air = variables["temperature_c"]
         if air.size > _MOST_VALUES or max(air.shape) > limits.LEVELS:
             raise payload.error(f"the file is past the limit of {limits.LEVELS:,} levels an ascent")
@@ -60,11 +62,15 @@ def read(payload: Payload, context: ReadContext) -> Iterator[SoundingEntry]:
             for name, variable in variables.items()
             if (values := spread(variable)) is not None
         }
-        coordinates = [spread(_named(dataset, name, name[:3])) for name in ("latitude", "longitude")]
+        coordinates = [
+            spread(_named(dataset, name, name[:3])) for name in ("latitude", "longitude")
+        ]
         clock = _named(dataset, "launch_time", "time")
         stamps = spread(clock)
         kind = text_attribute(dataset, "provenance")
-        station = next(filter(None, (text_attribute(dataset, a) for a in _STATION_ATTRIBUTES)), None)
+        station = next(
+            filter(None, (text_attribute(dataset, a) for a in _STATION_ATTRIBUTES)), None
+        )
         for index in range(len(stated["temperature_c"][0])):
             origin = Origin(
                 payload.name,
@@ -98,7 +104,9 @@ def _spread(variable: Any, axes: list[str], sizes: list[int]) -> FloatArray | No
     """Return a variable as (profile, level), or None if it lies on other dimensions."""
     if variable is None or not np.issubdtype(variable.dtype, np.number):
         return None
-    own = [name for name, size in zip(variable.dimensions, variable.shape, strict=True) if size != 1]
+    own = [
+        name for name, size in zip(variable.dimensions, variable.shape, strict=True) if size != 1
+    ]
     if not set(own) <= set(axes):
         return None
     values = np.squeeze(as_floats(variable[...]))
@@ -142,7 +150,10 @@ def write(path: Path, sounding: Sounding) -> None:
             write_times(dataset, "time", origin.time, "time")
             coordinates.append("time")
         for name, unit, value in zip(
-            ("latitude", "longitude"), ("degrees_north", "degrees_east"), origin.position or (), strict=False
+            ("latitude", "longitude"),
+            ("degrees_north", "degrees_east"),
+            origin.position or (),
+            strict=False,
         ):
             dataset.createVariable(name, "f8").setncatts({"standard_name": name, "units": unit})
             dataset[name][...] = value

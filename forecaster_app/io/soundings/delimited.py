@@ -79,7 +79,9 @@ def read(payload: Payload, context: ReadContext) -> Iterator[SoundingEntry]:
             provenance=Provenance(kind) if kind in tuple(Provenance) else Provenance.OBSERVED,
         )
         lines = table.lines[first] - 1, table.lines[rows[-1]] + 1
-        own = {n: why for n, why in broken.items() if len(ascents) == 1 or lines[0] <= n <= lines[1]}
+        own = {
+            n: why for n, why in broken.items() if len(ascents) == 1 or lines[0] <= n <= lines[1]
+        }
         stated = {quantity: (values[quantity][rows], unit) for quantity, unit in units.items()}
         yield entry(context, origin, partial(_levels, stated, own, notes))
 
@@ -99,7 +101,9 @@ def _take_units(table: Table) -> dict[str, str]:
         for name, index in table.columns.items()
         if name not in _DESCRIPTIONS and (found := identify(table.header[index]))
     }
-    cells = {name: table.rows[0][table.columns[name]].strip(" ()[]") for name in units if table.rows}
+    cells = {
+        name: table.rows[0][table.columns[name]].strip(" ()[]") for name in units if table.rows
+    }
     if cells and re.fullmatch(r"[hk]?pa|mb(ar)?|millibars?", cells["pressure_hpa"].lower()):
         del table.rows[0], table.lines[0]
         return {name: cells[name] or unit for name, unit in units.items()}

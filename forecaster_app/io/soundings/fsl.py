@@ -15,7 +15,9 @@ from forecaster_app.physics.sounding.profile import Origin, SoundingEntry
 from forecaster_app.physics.types import Provenance
 from forecaster_app.physics.wind import KNOT_M_S
 
-HEADER = re.compile(rf"^ *(\w+) +(\d\d?) +(\d\d?) +({'|'.join(MONTHS)}) +(\d{{4}}) *$", re.MULTILINE)
+HEADER = re.compile(
+    rf"^ *(\w+) +(\d\d?) +(\d\d?) +({'|'.join(MONTHS)}) +(\d{{4}}) *$", re.MULTILINE
+)
 _SITE = re.compile(
     r"^ *1 +\d+ +(\d+) +(-?\d+\.\d+)([NS]?) *(-?\d+\.\d+)([EW]?) +(-?\d+)", re.MULTILINE
 )

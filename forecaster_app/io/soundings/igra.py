@@ -42,7 +42,9 @@ def read(payload: Payload, context: ReadContext) -> Iterator[SoundingEntry | Fil
             origin, announced = _origin(payload.name, first_line)
         except ValueError:
             if text.count("\n", start, end) > 2:
-                yield payload.error("the header is broken, so its ascent is left out", f"line {line}")
+                yield payload.error(
+                    "the header is broken, so its ascent is left out", f"line {line}"
+                )
         else:
             yield entry(context, origin, partial(_levels, text, start, end, line, announced))
 
@@ -56,7 +58,9 @@ def _origin(source: str, line: str) -> tuple[Origin, int]:
     if hour == _UNKNOWN_HOUR:
         hour, minute = (0 if part == _UNKNOWN_HOUR else part for part in divmod(release, 100))
     place = re.search(r"(-?\d+) +(-?\d+)\s*$", line[header.end() :])
-    latitude, longitude = position(int(place[1]) / 1e4, int(place[2]) / 1e4) if place else (None, None)
+    latitude, longitude = (
+        position(int(place[1]) / 1e4, int(place[2]) / 1e4) if place else (None, None)
+    )
     time = datetime(year, month, day, hour, minute, tzinfo=UTC)
     return Origin(source, header[1].upper(), None, time, latitude, longitude), announced
 

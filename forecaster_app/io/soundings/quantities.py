@@ -75,7 +75,11 @@ def _infer(quantity: str, values: FloatArray, levels: Levels) -> str:
             unit = "Pa" if np.nanmedian(values) > 1100 else "hPa" if most > 110 else "kPa"
         case "degC":
             unit = "K" if np.nanmedian(values) > 150 else "°C"
-            if unit == "°C" and quantity == "temperature_c" and _looks_like_fahrenheit(values, levels):
+            if (
+                unit == "°C"
+                and quantity == "temperature_c"
+                and _looks_like_fahrenheit(values, levels)
+            ):
                 raise ValueError(
                     "the temperature has no unit and is implausible in °C; name the column "
                     "temperature_f or temperature_c"
@@ -124,7 +128,10 @@ def _height_unit(values: FloatArray, levels: Levels) -> str:
 
 
 def _refuse_mislabelled(columns: dict[str, FloatArray]) -> None:
-    for name, unit, least, most in (("pressure_hpa", "hPa", 1, 1100), ("temperature_c", "°C", -110, 60)):
+    for name, unit, least, most in (
+        ("pressure_hpa", "hPa", 1, 1100),
+        ("temperature_c", "°C", -110, 60),
+    ):
         values = columns[name][np.isfinite(columns[name])]
         if len(values) and not least <= np.median(values) <= most:
             raise ValueError(

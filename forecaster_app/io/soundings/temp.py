@@ -69,13 +69,19 @@ def _reports(text: str) -> Iterator[_Report]:
         while True:
             end = _END.search(text, start)
             body = text[start : end.start() if end else None]
-            groups = _WRAPPED.sub(_rejoined, body).split() if re.search(r"\d\n", body) else body.split()
+            groups = (
+                _WRAPPED.sub(_rejoined, body).split() if re.search(r"\d\n", body) else body.split()
+            )
             report = _report(part[0], groups, bool(headings and headings[-1]))
             if report is None:
                 break
             yield report
             # Later stations of a bulletin need not repeat the part's name.
-            if end is None or end[0] != "=" or not re.match(r"\s*\d{4}[\d/] \d{5} ", text[end.end() : end.end() + 30]):
+            if (
+                end is None
+                or end[0] != "="
+                or not re.match(r"\s*\d{4}[\d/] \d{5} ", text[end.end() : end.end() + 30])
+            ):
                 break
             start = end.end()
 
@@ -105,7 +111,11 @@ def _time(day: int, hour: int, named: datetime | None, context: ReadContext) -> 
     """Return the day in the month given, else the one nearest the file name's date, else the last."""
     reference = named or context.now
     this = reference.year * 12 + reference.month - 1
-    months = [context.month] if context.month else [(m // 12, m % 12 + 1) for m in range(this - 2, this + 2)]
+    months = (
+        [context.month]
+        if context.month
+        else [(m // 12, m % 12 + 1) for m in range(this - 2, this + 2)]
+    )
     candidates = []
     for year, month in months:
         with suppress(ValueError):
@@ -132,7 +142,9 @@ def _levels(parts: dict[str, _Report], guessed: datetime | None) -> Levels:
     levels = Levels.of_rows(COLUMNS, sorted(decoded.levels.values(), key=lambda row: -row[0]))
     levels.surface_hpa, levels.notes = decoded.surface_hpa, decoded.notes
     if "B" not in parts:
-        levels.notes.append("Part B is missing: a warm layer between standard levels would go unseen.")
+        levels.notes.append(
+            "Part B is missing: a warm layer between standard levels would go unseen."
+        )
     if guessed:
         levels.notes.append(f"TEMP gives no month; {guessed:%Y-%m} was taken from the clock.")
     return levels

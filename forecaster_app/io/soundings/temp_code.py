@@ -71,7 +71,9 @@ class Part:
             return value / 10
         return value + 1000 if value < 100 else value
 
-    def _add(self, pressure: float, height: float = math.nan, air: str = "", wind: str = "") -> None:
+    def _add(
+        self, pressure: float, height: float = math.nan, air: str = "", wind: str = ""
+    ) -> None:
         if not pressure > 0:
             return
         tenths, code = _digits(air[:3]), _digits(air[3:])
@@ -84,7 +86,9 @@ class Part:
             direction = speed = math.nan
         values = [pressure, height, temperature, depression, direction, speed * self._speed_m_s]
         held = self._into.levels.get(pressure, values)
-        self._into.levels[pressure] = [b if math.isnan(a) else a for a, b in zip(held, values, strict=True)]
+        self._into.levels[pressure] = [
+            b if math.isnan(a) else a for a, b in zip(held, values, strict=True)
+        ]
 
     def _standard_levels(self) -> None:
         table = _STANDARD[self._letter]
@@ -142,7 +146,9 @@ class Part:
         winds, previous, number, index = False, math.inf, None, 0
         while index < len(self._groups):
             group, value = self._group(index), self._group(index + 1)
-            in_turn = group[0] == group[1] != "/" and (number is None or int(group[0]) == number % 9 + 1)
+            in_turn = group[0] == group[1] != "/" and (
+                number is None or int(group[0]) == number % 9 + 1
+            )
             if group == _WIND_SECTION:
                 winds, previous, number, index = True, math.inf, None, index + 1
                 continue
@@ -150,7 +156,9 @@ class Part:
                 return
             pressure = self._pressure(group)
             following = self._group(index + 2)
-            resumes = group[0] == group[1] != "/" and following[:2] == str(int(group[0]) % 9 + 1) * 2
+            resumes = (
+                group[0] == group[1] != "/" and following[:2] == str(int(group[0]) % 9 + 1) * 2
+            )
             if not (in_turn or resumes) or pressure > previous:
                 if self._groups[index] != "/////":
                     self._note(self._groups[index])
@@ -165,7 +173,12 @@ class Part:
                 index += 1
                 continue
             self._add(pressure, air="" if winds else value, wind=value if winds else "")
-            if number == 0 and self._letter == "B" and self._into.surface_hpa is None and pressure > 0:
+            if (
+                number == 0
+                and self._letter == "B"
+                and self._into.surface_hpa is None
+                and pressure > 0
+            ):
                 self._into.surface_hpa = pressure
             previous, index = pressure if pressure > 0 else previous, index + 2
 

@@ -37,7 +37,7 @@ def read(payload: Payload, context: ReadContext) -> Iterator[SoundingEntry]:
     headers = list(HEADER.finditer(text))
     if not headers:
         reply = NO_DATA.search(text)
-        raise payload.error(f"no sounding: the server said \"{reply[0].strip() if reply else ''}\"")
+        raise payload.error(f'no sounding: the server said "{reply[0].strip() if reply else ""}"')
     starts = [0] + [header.end() for header in headers]
     ends = [header.start() for header in headers[1:]] + [len(text)]
     line = 1

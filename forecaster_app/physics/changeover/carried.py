@@ -93,13 +93,17 @@ class CarriedBudget:
         unknown = unknown + unseen + (hours - covered_h)
         return Tally(frame, covered_h, before.counted_h + hours, rate, fallen + fell, unknown)
 
-    def _along_path(self, frame: RadarFrame, hours: float) -> tuple[FloatArray, FloatArray, FloatArray]:
+    def _along_path(
+        self, frame: RadarFrame, hours: float
+    ) -> tuple[FloatArray, FloatArray, FloatArray]:
         """Return the rate, what fell from the air now over each block, and its hours unseen."""
         rate, seen = raster.shrink_known(frame.rate_mm_h, self._factor)
         both = cv2.merge([rate * seen, seen])
         if self._per_hour is not None and hours > 0:
             # Sampling the path cell by cell keeps a narrow band from being stepped over.
-            samples = min(_MOST_SAMPLES, math.ceil(float(np.abs(self._per_hour).max()) * hours + 1e-6))
+            samples = min(
+                _MOST_SAMPLES, math.ceil(float(np.abs(self._per_hour).max()) * hours + 1e-6)
+            )
             origins = (
                 cv2.scaleAdd(self._per_hour, -hours * (number + 0.5) / samples, self._own)
                 for number in range(samples)

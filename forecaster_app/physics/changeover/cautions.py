@@ -43,7 +43,9 @@ def doubts(changeover: Changeover, main: Assessment) -> list[str]:
     return [*said, *main.advection_warnings()]
 
 
-def map_cautions(changeover: Changeover, doubted: list[str], of_radar: Sequence[str]) -> list[Caution]:
+def map_cautions(
+    changeover: Changeover, doubted: list[str], of_radar: Sequence[str]
+) -> list[Caution]:
     settings = changeover.settings
     warned = list(doubted)
     for source in changeover.sources:

@@ -86,7 +86,9 @@ class Changeover:
 
     @cached_property
     def _out_of_reach(self) -> BoolArray:
-        return np.all([~(np.hypot(*offsets) <= traits.USELESS_KM) for offsets in self._offsets], axis=0)
+        return np.all(
+            [~(np.hypot(*offsets) <= traits.USELESS_KM) for offsets in self._offsets], axis=0
+        )
 
     @cached_property
     def _traits(self) -> list[FloatArray]:
@@ -103,7 +105,10 @@ class Changeover:
             nothing = np.full(self._out_of_reach.shape, np.nan, np.float32)
             return AirState(nothing, nothing, self._traits[0])
         if len(active) == 1:
-            (fallen, unknown), blend = self.sources[active[0]].amounts(time), self._traits[active[0]]
+            (fallen, unknown), blend = (
+                self.sources[active[0]].amounts(time),
+                self._traits[active[0]],
+            )
         else:
             weights = [self.sources[n].weight(self._offsets[n], time) for n in active]
             total = sum(weights)
@@ -128,11 +133,15 @@ class Changeover:
     def calls(self, frame: RadarFrame) -> IntArray:
         """Return each cell's place in `CALLS`."""
         air, rate = self.air_at(frame.time), self.rate_mm_h(frame)
-        codes = np.where(np.isnan(rate), CALLS.index(Call.UNKNOWN), CALLS.index(Call.DRY)).astype("u1")
+        codes = np.where(np.isnan(rate), CALLS.index(Call.UNKNOWN), CALLS.index(Call.DRY)).astype(
+            "u1"
+        )
         wet = rate > TRACE_MM_H
         to_go, margin = self.full(air.to_go_mm)[wet], melting_margin_mm(rate[wet])
         falling = call_codes(to_go, margin, self.full(structure_of(air.traits))[wet])
-        unsure = np.isnan(to_go) | (self.full(air.traits[traits.OPEN_ENDED] > 0.5)[wet] & (to_go <= margin))
+        unsure = np.isnan(to_go) | (
+            self.full(air.traits[traits.OPEN_ENDED] > 0.5)[wet] & (to_go <= margin)
+        )
         codes[wet] = np.where(unsure, CALLS.index(Call.UNKNOWN), falling)
         return codes
 
@@ -149,7 +158,9 @@ class Changeover:
         trusted = np.zeros(self._out_of_reach.shape, bool)
         for source, offsets in zip(self.sources, self._offsets, strict=True):
             if abs(hours_between(source.since, self.start)) <= traits.DOUBTFUL_H:
-                nearest = np.minimum(np.hypot(*offsets) ** 2, source.from_its_air_km2(offsets, time))
+                nearest = np.minimum(
+                    np.hypot(*offsets) ** 2, source.from_its_air_km2(offsets, time)
+                )
                 trusted |= nearest <= traits.DOUBTFUL_KM**2
         return self.full(~trusted)
 
@@ -186,7 +197,10 @@ class Changeover:
             before = air.to_go_mm
         for onset in onsets.values():
             onset[unseen & np.isinf(onset)] = np.nan
-        return {call: raster.repeat(onset, self.factor, self.grid.shape) for call, onset in onsets.items()}
+        return {
+            call: raster.repeat(onset, self.factor, self.grid.shape)
+            for call, onset in onsets.items()
+        }
 
     @cached_property
     def _totals_mm(self) -> tuple[FloatArray, FloatArray]:
@@ -204,7 +218,9 @@ class Changeover:
                 liquid = np.fmax(air.to_go_mm + amount - melting_margin_mm(rate), 0)
                 glaze += np.minimum(liquid, amount) * cold
         unknown = self._out_of_reach | ~seen
-        return np.where(unknown, np.float32(np.nan), snow), np.where(unknown, np.float32(np.nan), glaze)
+        return np.where(unknown, np.float32(np.nan), snow), np.where(
+            unknown, np.float32(np.nan), glaze
+        )
 
     @property
     def fresh_snow_cm(self) -> FloatArray:

@@ -33,21 +33,25 @@ _HEIGHT_STEP_M, _MOST_HEIGHTS = 25.0, 32
 
 
 def why_unusable(origin: Origin, grid: Grid, start: datetime) -> str | None:
-    """Return why a profile can be no more than a what-if for this radar, or None."""
+    """Return what makes a profile no more than a what-if for this radar, as a predicate."""
     if origin.time is None or origin.position is None:
-        return f"it has no {'time' if origin.time is None else 'position'}"
+        return f"has no {'time' if origin.time is None else 'position'}"
     if abs(hours := hours_between(origin.time, start)) > USELESS_H:
         apart = f"{abs(hours):.0f} h" if abs(hours) < 72 else f"{abs(hours) / 24:,.0f} days"
-        return f"it is {apart} from the radar's time"
+        return f"is {apart} from the radar's time"
     if grid.cell_at(*origin.position) is None:
-        row, column = np.meshgrid(np.linspace(0, grid.rows - 1, 9), np.linspace(0, grid.columns - 1, 9))
+        row, column = np.meshgrid(
+            np.linspace(0, grid.rows - 1, 9), np.linspace(0, grid.columns - 1, 9)
+        )
         km = np.nanmin(distance_km(*grid.lat_lon(row, column), *origin.position))
         if km > USELESS_KM:
-            return f"it is {km:,.0f} km from the radar's grid"
+            return f"is {km:,.0f} km from the radar's grid"
     return None
 
 
-def rank_profiles(entries: Iterable[SoundingEntry], grid: Grid, start: datetime) -> list[SoundingEntry]:
+def rank_profiles(
+    entries: Iterable[SoundingEntry], grid: Grid, start: datetime
+) -> list[SoundingEntry]:
     """Return usable profiles, nearest the grid's middle first; per station, the latest first."""
     centre = grid.centre
     ranked = []
@@ -142,7 +146,9 @@ class Source:
         east, north = plane(lon, lat)
         return np.float32(1e-3) * np.asarray(east, "f4"), np.float32(1e-3) * np.asarray(north, "f4")
 
-    def from_its_air_km2(self, offsets: tuple[FloatArray, FloatArray], time: datetime) -> FloatArray:
+    def from_its_air_km2(
+        self, offsets: tuple[FloatArray, FloatArray], time: datetime
+    ) -> FloatArray:
         """Return the squared distance from where the sampled air has drifted to."""
         km_per_m_s = 3.6 * hours_between(self.since, time)
         east, north = self.wind.components if self.wind else (0.0, 0.0)
@@ -158,5 +164,7 @@ def structure_of(traits: FloatArray) -> Any:
     """Return the `Structure` of blended traits; the ground is cold if the blend says so."""
     wet_bulb, cold = traits[SURFACE_WET_BULB], traits[COLD_GROUND]
     is_cold = (wet_bulb < 0) | ((wet_bulb == 0) & (cold > 0.5))
-    warm = np.where(traits[SHALLOW_WARM] > 0.5, Structure.COLD_OVER_SHALLOW_WARM, Structure.WARM_GROUND)
+    warm = np.where(
+        traits[SHALLOW_WARM] > 0.5, Structure.COLD_OVER_SHALLOW_WARM, Structure.WARM_GROUND
+    )
     return np.where(is_cold, Structure.COLD_GROUND, warm).astype(np.uint8)

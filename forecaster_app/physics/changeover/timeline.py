@@ -61,7 +61,9 @@ class PlaceTimeline:
     def elevation_m(self) -> float:
         place, terrain = self.place, self.changeover.terrain
         from_grid = terrain.at(place.latitude, place.longitude) if terrain else None
-        return next(z for z in (place.elevation_m, from_grid, self.changeover.ground_m) if z is not None)
+        return next(
+            z for z in (place.elevation_m, from_grid, self.changeover.ground_m) if z is not None
+        )
 
     @cached_property
     def cell(self) -> tuple[int, int] | None:
@@ -77,7 +79,9 @@ class PlaceTimeline:
     @cached_property
     def main_source(self) -> Source | None:
         start = self.changeover.start
-        return max(self.offsets, key=lambda s: s.weight(self.offsets[s], start).item(), default=None)
+        return max(
+            self.offsets, key=lambda s: s.weight(self.offsets[s], start).item(), default=None
+        )
 
     @cached_property
     def has_low_melting_layer(self) -> bool:
@@ -152,7 +156,9 @@ class PlaceTimeline:
         is_filled = bool(settings.upstream_mm_h) or settings.before_radar_mm is not None
         total = source.before_radar_mm()
         marks = [*range(math.ceil(blind_h - 1e-6)), blind_h]
-        amounts = [first.fallen_mm * source.before_radar_mm(h) / total if total else 0.0 for h in marks]
+        amounts = [
+            first.fallen_mm * source.before_radar_mm(h) / total if total else 0.0 for h in marks
+        ]
         yield first._replace(
             hour=first.hour - blind_h,
             fallen_mm=amounts[0] if blind_h else first.fallen_mm,
@@ -232,17 +238,22 @@ class PlaceTimeline:
             to_go, (least, most) = node.rc_mm - node.fallen_mm, node.rc_range_mm
             too_little = error * node.fallen_mm
             too_much = too_little + (over_read - error) * by_radar
-            early.append(to_go - math.hypot(node.rc_mm - least, too_little) - typical * node.unknown_h)
+            early.append(
+                to_go - math.hypot(node.rc_mm - least, too_little) - typical * node.unknown_h
+            )
             late.append(to_go + math.hypot(most - node.rc_mm, too_much))
         return (
             split_into_spells(self.pieces(early), TRACE_MM_H),
             split_into_spells(self.pieces(late), TRACE_MM_H),
         )
 
-    def range_h(self, call: Call, after_h: float = -math.inf) -> tuple[float | None, float | None]:
+    def range_h(
+        self, *calls: Call, after_h: float = -math.inf
+    ) -> tuple[float | None, float | None]:
         """Return the earliest and latest start of a solid type; None is not within the timeline."""
-        calls = (call, Call.SNOW)
-        early, late = (first_hour(s, *calls, after_h=after_h) for s in self._extreme_spells)
+        early, late = (
+            first_hour(s, *calls, Call.SNOW, after_h=after_h) for s in self._extreme_spells
+        )
         return early, late
 
 

@@ -50,7 +50,7 @@ class Assessment:
     """`upstream` adds the advection term; `earlier`, of the same station, can reveal advection."""
 
     sounding: Sounding
-    settings: WinterSettings = WinterSettings()  # noqa: RUF009
+    settings: WinterSettings = WinterSettings()
     upstream: Sounding | None = None
     earlier: Sounding | None = None
 
@@ -82,6 +82,11 @@ class Assessment:
     @property
     def ice(self) -> float:
         return opinions.ice_share(self.coldest_cloud_c)
+
+    @property
+    def call_at_launch(self) -> Call:
+        """Return Ivens' call before anything has fallen, to set beside the other methods'."""
+        return self.air.call(self.air.rc_mm, self.settings.intensities_mm_h[0])
 
     @cached_property
     def second_opinions(self) -> dict[str, Call]:
@@ -143,7 +148,9 @@ class Assessment:
             signs.append(("The previous profile", change))
         for evidence, change in signs:
             if change is not None and abs(change) > advection.STEADY_K_PER_12_H:
-                kind, effect = ("warm", "later, or not at all") if change > 0 else ("cold", "sooner")
+                kind, effect = (
+                    ("warm", "later, or not at all") if change > 0 else ("cold", "sooner")
+                )
                 yield (
                     f"{evidence} shows {kind} advection, about {change:+.0f} °C in 12 h: snow "
                     f"would come {effect}."
@@ -174,7 +181,9 @@ class Assessment:
             )
 
     def _disagreement(self) -> Iterator[str]:
-        ivens = self.air.call(self.air.rc_mm, self.settings.intensities_mm_h[0])
+        ivens = self.call_at_launch
         if set(self.second_opinions.values()) != {ivens}:
-            others = ", ".join(f"{n.title()} {call.words}" for n, call in self.second_opinions.items())
+            others = ", ".join(
+                f"{n.title()} {call.words}" for n, call in self.second_opinions.items()
+            )
             yield f"The methods disagree on the profile as it stands: Ivens {ivens.words}, {others}."

@@ -52,8 +52,8 @@ class PointBudget:
         return [self.at(hour) for hour in range(self.hours + 1)]
 
     @cached_property
-    def spells(self) -> list[Spell]:
-        pieces = (
+    def pieces(self) -> list[Piece]:
+        return [
             Piece(
                 start.hour,
                 end.hour,
@@ -64,5 +64,8 @@ class PointBudget:
                 self.air.is_open_ended,
             )
             for start, end in pairwise(self.hourly)
-        )
-        return split_into_spells(pieces, least_mm_h=0.0)
+        ]
+
+    @cached_property
+    def spells(self) -> list[Spell]:
+        return split_into_spells(self.pieces, least_mm_h=0.0)

@@ -88,10 +88,14 @@ def coldest_cloud_c(column: Column) -> float | None:
     temperature = np.interp(height, column.height_m, column.temperature_c)
     dewpoint = np.interp(height, column.height_m[known], column.dewpoint_c[known])
     saturation = np.minimum(
-        thermodynamics.saturation_hpa(temperature, "solid"), thermodynamics.saturation_hpa(temperature)
+        thermodynamics.saturation_hpa(temperature, "solid"),
+        thermodynamics.saturation_hpa(temperature),
     )
     humidity = thermodynamics.saturation_hpa(dewpoint) / saturation
-    for least, depth_m in ((_MOIST_OVER_ICE, _GENERATING_DEPTH_M), (_STRATUS_OVER_ICE, _STRATUS_DEPTH_M)):
+    for least, depth_m in (
+        (_MOIST_OVER_ICE, _GENERATING_DEPTH_M),
+        (_STRATUS_OVER_ICE, _STRATUS_DEPTH_M),
+    ):
         edges = np.flatnonzero(np.diff(np.concatenate([[0], humidity > least, [0]]))).reshape(-1, 2)
         coldest, reached = None, 0
         for bottom, top in edges:

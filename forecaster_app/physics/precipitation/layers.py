@@ -43,7 +43,9 @@ def split_layers(pressure_hpa: FloatArray, values_c: FloatArray) -> list[Layer]:
     areas = np.add.reduceat(mean * -np.diff(pressure), firsts)
     energies = DRY_GAS_CONSTANT * np.add.reduceat(mean * -np.diff(np.log(pressure)), firsts)
     layers = []
-    for first, last, area, energy in zip(firsts, [*firsts[1:], len(mean)], areas, energies, strict=True):
+    for first, last, area, energy in zip(
+        firsts, [*firsts[1:], len(mean)], areas, energies, strict=True
+    ):
         peak = first + int(np.argmax(np.abs(values[first : last + 1])))
         bottom, top = float(pressure[first]), float(pressure[last])
         extreme = float(values[peak]), float(pressure[peak])

@@ -51,7 +51,9 @@ def fitted_odds(low: Summary) -> Odds:
     """Return the model's probabilities for a column with melting in its lowest 2 km."""
     weights: Any = coefficients("ptype_model")["weights"]
     terms = predictors(low)
-    logits = np.array([sum(weights[call][n] * value for n, value in terms.items()) for call in TYPES])
+    logits = np.array(
+        [sum(weights[call][n] * value for n, value in terms.items()) for call in TYPES]
+    )
     return _normalised(np.exp(logits - logits.max()))
 
 

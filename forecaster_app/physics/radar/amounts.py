@@ -35,7 +35,9 @@ def accumulate_mm(
         if minutes > 0:
             total += np.fmax(frame.rate_mm_h, 0) * (minutes / 60)
             seen_min += ~np.isnan(frame.rate_mm_h) * minutes
-    return np.where(seen_min >= _LEAST_SHARE_SEEN * minutes_between(since, until), total, np.float32(np.nan))
+    return np.where(
+        seen_min >= _LEAST_SHARE_SEEN * minutes_between(since, until), total, np.float32(np.nan)
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +80,9 @@ class Meteogram:
 
     def _first(self, found: BoolArray, after: datetime) -> datetime | None:
         later = found & (self.minutes > minutes_between(self.start, after))
-        return self.start + timedelta(minutes=float(self.minutes[later][0])) if later.any() else None
+        return (
+            self.start + timedelta(minutes=float(self.minutes[later][0])) if later.any() else None
+        )
 
     @property
     def starts(self) -> datetime | None:

@@ -41,7 +41,9 @@ def sweep_clutter(volume: Volume, sweep: Sweep) -> BoolArray:
     clutter = (spike & (near_ground | _alone(around))) | ((rough > _VERY_ROUGH_DB) & near_ground)
     if (upper := volume.above(sweep, 0.5)) is not None:
         azimuth, distance = np.meshgrid(sweep.azimuth_deg, sweep.range_km, indexing="ij")
-        near_peak = cv2.dilate(np.fmax(upper.dbz, np.float32(_FLOOR_DBZ)), np.ones((1, 3), np.uint8))
+        near_peak = cv2.dilate(
+            np.fmax(upper.dbz, np.float32(_FLOOR_DBZ)), np.ones((1, 3), np.uint8)
+        )
         drop = dbz - upper.look_up(near_peak, azimuth, distance)
         upper_km = beam_height_km(sweep.range_km, upper.elevation_deg)
         clutter &= ~((drop < _DROP_DB) & (upper_km > _CLEAR_OF_GROUND_KM))

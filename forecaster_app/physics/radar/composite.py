@@ -56,7 +56,9 @@ def _site(volume: Volume) -> tuple[float, float]:
 
 
 def _grid_over(volumes: Sequence[Volume]) -> Grid:
-    reach = {_site(v): min(_LONGEST_RANGE_KM, max(s.reach_km for s in v.sweeps[:2])) for v in volumes}
+    reach = {
+        _site(v): min(_LONGEST_RANGE_KM, max(s.reach_km for s in v.sweeps[:2])) for v in volumes
+    }
     sites = np.array(list(reach))
     sites[:, 1] = np.unwrap(sites[:, 1], period=360)
     lat, lon = sites.mean(0).tolist()
@@ -64,7 +66,9 @@ def _grid_over(volumes: Sequence[Volume]) -> Grid:
 
 
 @lru_cache(maxsize=8)
-def _polar_positions(grid: Grid, latitude: float, longitude: float) -> tuple[FloatArray, FloatArray]:
+def _polar_positions(
+    grid: Grid, latitude: float, longitude: float
+) -> tuple[FloatArray, FloatArray]:
     import pyproj
 
     lat, lon = grid.all_lat_lon()
@@ -73,13 +77,17 @@ def _polar_positions(grid: Grid, latitude: float, longitude: float) -> tuple[Flo
     return (azimuth % 360).astype(np.float32), (metres / 1000).astype(np.float32)
 
 
-def composite(grid: Grid, volumes: Sequence[Volume], zr: ZR, correct_attenuation: bool) -> RadarFrame:
+def composite(
+    grid: Grid, volumes: Sequence[Volume], zr: ZR, correct_attenuation: bool
+) -> RadarFrame:
     """Return the picture; where sites overlap, the lowest beam that is free of clutter wins."""
     rate, beam, top = (np.full(grid.shape, np.nan, np.float32) for _ in range(3))
     clutter = np.zeros(grid.shape, bool)
     for volume in volumes:
         azimuth, distance = _polar_positions(grid, *_site(volume))
-        own_rate, own_clutter, own_beam = _low_level(volume, azimuth, distance, zr, correct_attenuation)
+        own_rate, own_clutter, own_beam = _low_level(
+            volume, azimuth, distance, zr, correct_attenuation
+        )
         rank = np.nan_to_num(beam, nan=np.inf) + 100 * clutter
         better = ~np.isnan(own_rate) & (own_beam + 100 * own_clutter < rank)
         rate[better], beam[better] = own_rate[better], own_beam[better]
@@ -107,7 +115,11 @@ def _low_level(
     lowest = volume.sweeps[0]
     close = volume.above(lowest, _CLOSE_RISE_DEG)
     choices = [(close, distance < _CLOSE_KM)] if close else []
-    choices += [(s, distance <= _LONGEST_RANGE_KM) for s in volume.sweeps if s.elevation_deg == lowest.elevation_deg]
+    choices += [
+        (s, distance <= _LONGEST_RANGE_KM)
+        for s in volume.sweeps
+        if s.elevation_deg == lowest.elevation_deg
+    ]
     found = np.full((3, *distance.shape), np.nan, np.float32)
     for sweep, allowed in choices:
         wanted = allowed & np.isnan(found[0])
@@ -119,7 +131,9 @@ def _low_level(
     return found
 
 
-def _cell_means(volume: Volume, sweep: Sweep, zr: ZR, correct: bool) -> tuple[FloatArray, FloatArray]:
+def _cell_means(
+    volume: Volume, sweep: Sweep, zr: ZR, correct: bool
+) -> tuple[FloatArray, FloatArray]:
     """Return the rate averaged over a kilometre of range, and 1 where that holds clutter."""
     clutter = sweep_clutter(volume, sweep)
     dbz = sweep.dbz
@@ -128,7 +142,9 @@ def _cell_means(volume: Volume, sweep: Sweep, zr: ZR, correct: bool) -> tuple[Fl
         dbz = dbz + path_attenuation_db(weather, sweep.bin_km, volume.wavelength_cm, zr)
     rate = np.where(sweep.dbz > NO_ECHO_DBZ, zr.rate_mm_h(dbz), 0).astype(np.float32)
     bins = max(1, round(1 / sweep.bin_km))
-    mean = np.where(np.isnan(sweep.dbz), np.float32(np.nan), np.maximum(cv2.blur(rate, (bins, 1)), 0))
+    mean = np.where(
+        np.isnan(sweep.dbz), np.float32(np.nan), np.maximum(cv2.blur(rate, (bins, 1)), 0)
+    )
     return mean, cv2.dilate(clutter.astype(np.float32), np.ones((1, bins), np.uint8))
 
 
@@ -138,6 +154,10 @@ def _echo_top_km(volume: Volume, azimuth: FloatArray, distance: FloatArray) -> F
     for sweep in volume.sweeps:
         reached = distance < min(sweep.reach_km, _LONGEST_RANGE_KM)
         weather = np.where(sweep_clutter(volume, sweep), np.float32(NO_ECHO_DBZ), sweep.dbz)
-        reached[reached] = sweep.look_up(weather, azimuth[reached], distance[reached]) >= ECHO_TOP_DBZ
-        top[reached] = beam_height_km(distance[reached], sweep.elevation_deg) + volume.height_m / 1000
+        reached[reached] = (
+            sweep.look_up(weather, azimuth[reached], distance[reached]) >= ECHO_TOP_DBZ
+        )
+        top[reached] = (
+            beam_height_km(distance[reached], sweep.elevation_deg) + volume.height_m / 1000
+        )
     return top

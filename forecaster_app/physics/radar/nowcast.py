@@ -98,7 +98,9 @@ def leads_until(sequence: RadarSequence, lead_min: float = DEFAULT_LEAD_MIN) -> 
     """Return one lead per frame interval, up to and including `lead_min`."""
     step = sequence.step_min
     if lead_min < step:
-        raise ForecasterError(f"a lead of {lead_min:g} min is under the frame interval, {step:g} min")
+        raise ForecasterError(
+            f"a lead of {lead_min:g} min is under the frame interval, {step:g} min"
+        )
     return [step * count for count in range(1, int(lead_min / step + 1e-6) + 1)]
 
 

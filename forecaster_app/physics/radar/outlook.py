@@ -91,7 +91,9 @@ def outlooks(
     """Yield the outlook at each lead."""
     network = network or Network.fitted()
     covered = (history.level(0)[1] > 0.5).view(np.uint8)
-    for lead, groups in zip(leads_min, predictors(history, motion, leads_min, tracked), strict=True):
+    for lead, groups in zip(
+        leads_min, predictors(history, motion, leads_min, tracked), strict=True
+    ):
         means = cv2.mean(groups[_WET // 4], covered)
         yield Outlook(lead, *network.apply(groups, lead), means[_WET % 4], means[_HEAVY % 4])
 
@@ -127,7 +129,9 @@ class Painter:
         table = np.interp(edges[0] + (np.arange(256) - 0.5) * step, edges, self._rates)
         table[0] = self._rates[0] if self._areas[0] > 0.999 else 0
         codes = raster.enlarge(
-            (score - np.float32(edges[0])) / np.float32(step) + 0.5, history.factor, history.grid.shape
+            (score - np.float32(edges[0])) / np.float32(step) + 0.5,
+            history.factor,
+            history.grid.shape,
         )
         return cv2.LUT(cv2.convertScaleAbs(np.maximum(codes, 0)), table.astype(np.float32))
 

@@ -53,7 +53,10 @@ def predictors(
         cv2.merge([coverage, wet, heavy, standstill]),
     ]
     with_system = cv2.merge([km6, km16, growth12, wet])
-    here = [cv2.merge([km2, km16, km48, mean3]), cv2.merge([mean16, growth12, growth36, standstill])]
+    here = [
+        cv2.merge([km2, km16, km48, mean3]),
+        cv2.merge([mean16, growth12, growth36, standstill]),
+    ]
     system = (_system_motion(history) if tracked else None) or motion
     for origin, system_origin in zip(
         motion.origins(leads_min), system.origins(leads_min), strict=True

@@ -64,11 +64,15 @@ def simulate_radar(
         tile = np.zeros((_TILE_CELLS, _TILE_CELLS), np.float32)
         for (first, second), (_, amplitude, life_min) in zip(layers, _SCALES, strict=True):
             phase = np.pi / 2 * minutes / life_min
-            tile += cv2.addWeighted(first, amplitude * np.cos(phase), second, amplitude * np.sin(phase), 0)
+            tile += cv2.addWeighted(
+                first, amplitude * np.cos(phase), second, amplitude * np.sin(phase), 0
+            )
         origin = (cells - drift * minutes).astype(np.float32)
         texture = cv2.remap(tile, origin, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_WRAP)
         across = (ahead_km - rain.band.speed_m_s * 0.06 * minutes) / rain.half_width_km
-        strength = np.exp(rain.patchiness * texture - rain.patchiness**2 / 2 - across**2 * across**2)
+        strength = np.exp(
+            rain.patchiness * texture - rain.patchiness**2 / 2 - across**2 * across**2
+        )
         rate = np.maximum(rain.mean_mm_h * (1.25 * strength - 0.25), 0).round(2)
         rate[outside] = np.nan
         frames.append(RadarFrame(grid, time, rate, "simulation", provenance=Provenance.SIMULATED))

@@ -41,7 +41,9 @@ class Sweep:
     def reach_km(self) -> float:
         return float(self.range_km[-1]) + self.bin_km / 2
 
-    def look_up(self, values: FloatArray, azimuth_deg: FloatArray, ground_km: FloatArray) -> FloatArray:
+    def look_up(
+        self, values: FloatArray, azimuth_deg: FloatArray, ground_km: FloatArray
+    ) -> FloatArray:
         """Return a field of this sweep over points on the ground; NaN where it did not look."""
         slant = slant_range_km(ground_km, self.elevation_deg)
         bins = np.rint((slant - self.range_km[0]) / self.bin_km).astype(np.intp)
@@ -80,11 +82,15 @@ class Volume:
         wavelength_cm: float | None = None,
     ) -> Volume:
         ordered = tuple(sorted(sweeps, key=lambda sweep: (sweep.elevation_deg, sweep.bin_km)))
-        return cls(name, time, latitude, longitude, height_m, ordered, source, wavelength_cm or _C_BAND_CM)
+        return cls(
+            name, time, latitude, longitude, height_m, ordered, source, wavelength_cm or _C_BAND_CM
+        )
 
     def above(self, sweep: Sweep, least_deg: float) -> Sweep | None:
         """Return the first sweep at least so much steeper."""
-        return next((s for s in self.sweeps if s.elevation_deg >= sweep.elevation_deg + least_deg), None)
+        return next(
+            (s for s in self.sweeps if s.elevation_deg >= sweep.elevation_deg + least_deg), None
+        )
 
 
 def beam_height_km(ground_km: ArrayLike, elevation_deg: float) -> Any:
@@ -96,7 +102,11 @@ def beam_height_km(ground_km: ArrayLike, elevation_deg: float) -> Any:
 
 def slant_range_km(ground_km: FloatArray, elevation_deg: float) -> FloatArray:
     arc = ground_km / _EFFECTIVE_RADIUS_KM
-    return _EFFECTIVE_RADIUS_KM * np.sin(arc) / np.maximum(np.cos(np.radians(elevation_deg) + arc), 1e-3)
+    return (
+        _EFFECTIVE_RADIUS_KM
+        * np.sin(arc)
+        / np.maximum(np.cos(np.radians(elevation_deg) + arc), 1e-3)
+    )
 
 
 def attenuation_db_km(rate_mm_h: ArrayLike, wavelength_cm: float) -> Any:

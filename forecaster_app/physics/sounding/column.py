@@ -86,7 +86,8 @@ class Column:
                 notes += (f"The place is {-rise:.0f} m below the launch site; Tw is {how}.",)
         kept = self.pressure_hpa < pressure - 1e-9
         temperature, wet_bulb, dewpoint = (
-            np.append(first, values[kept]) for first, values in zip(surface, self._values, strict=True)
+            np.append(first, values[kept])
+            for first, values in zip(surface, self._values, strict=True)
         )
         pressures = np.append(pressure, self.pressure_hpa[kept])
         heights = np.append(0.0, self.height_m[kept] - rise)

@@ -66,7 +66,9 @@ def diagnose(sounding: Sounding) -> Diagnostics:
             )
             water = float(vapour.m_as("mm"))
         if len(moist) > 1 and moist[0] == 0:
-            used = np.flatnonzero(np.isfinite(sounding.temperature_c) & (sounding.pressure_hpa >= 50))
+            used = np.flatnonzero(
+                np.isfinite(sounding.temperature_c) & (sounding.pressure_hpa >= 50)
+            )
             used = used[:: -(-len(used) // _MOST_LEVELS)]
             path_hpa, temperature = sounding.pressure_hpa[used], sounding.temperature_c[used]
             # Humidity enters only the virtual temperature; where it is missing, the air is dry.

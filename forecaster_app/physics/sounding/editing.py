@@ -13,14 +13,16 @@ _DRAG_REACH_HPA = 30.0
 _COLDEST_C, _WARMEST_C = -110.0, 60.0
 
 
-def drag(sounding: Sounding, pressure_hpa: float, to_c: float, dewpoint: bool = False) -> Sounding:
+def shift(
+    sounding: Sounding, pressure_hpa: float, kelvin: float, dewpoint: bool = False
+) -> Sounding:
     """Move the temperature, or the dew point, at the nearest level that has one."""
     values = sounding.dewpoint_c if dewpoint else sounding.temperature_c
     if np.isnan(values).all():
         return sounding
     distance = np.where(np.isnan(values), np.inf, np.abs(sounding.pressure_hpa - pressure_hpa))
     level = int(np.argmin(distance))
-    change = np.clip(to_c, _COLDEST_C, _WARMEST_C) - values[level]
+    change = np.clip(values[level] + kelvin, _COLDEST_C, _WARMEST_C) - values[level]
     moved = values + change * _fade(sounding, sounding.pressure_hpa[level])
     if dewpoint:
         return _with(sounding, sounding.temperature_c, moved)

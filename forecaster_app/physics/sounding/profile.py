@@ -99,7 +99,9 @@ class Sounding:
         return -self.wind_speed_m_s * np.sin(angle), -self.wind_speed_m_s * np.cos(angle)
 
     def temperature_at_c(self, pressure_hpa: float) -> float:
-        return float(thermodynamics.at_pressure(pressure_hpa, self.pressure_hpa, self.temperature_c))
+        return float(
+            thermodynamics.at_pressure(pressure_hpa, self.pressure_hpa, self.temperature_c)
+        )
 
     def mean_wind(self, bottom_hpa: float, top_hpa: float | None = None) -> Wind | None:
         """Return the vector mean over a layer, or the wind at one pressure; None if unmeasured."""

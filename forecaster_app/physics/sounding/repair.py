@@ -52,7 +52,9 @@ def build_sounding(
     _fill_heights(table, origin, repairs)
     _note_gaps(table, repairs)
     pressure, height, temperature, dewpoint, speed, direction = np.ascontiguousarray(table.T)
-    return Sounding(origin, pressure, height, temperature, dewpoint, speed, direction, tuple(repairs))
+    return Sounding(
+        origin, pressure, height, temperature, dewpoint, speed, direction, tuple(repairs)
+    )
 
 
 def _blank_impossible(table: FloatArray, repairs: list[str]) -> None:
@@ -155,7 +157,9 @@ def _limit_humidity(table: FloatArray, repairs: list[str]) -> None:
     excess = dewpoint - temperature
     wrong = excess > _SLIGHT_SUPERSATURATION_K
     if wrong.any():
-        repairs.append(f"A dew point far above the temperature was left out at {count(wrong.sum())}.")
+        repairs.append(
+            f"A dew point far above the temperature was left out at {count(wrong.sum())}."
+        )
     if slight := ((excess > 0.005) & ~wrong).sum():
         repairs.append(f"The dew point was lowered to the temperature at {count(slight)}.")
     dewpoint[:] = np.where(wrong, np.nan, np.minimum(dewpoint, temperature))
@@ -179,7 +183,9 @@ def _fill_heights(table: FloatArray, origin: Origin, repairs: list[str]) -> None
     if origin.elevation_m is not None and abs(filled[0] - origin.elevation_m) < _BELOW_GROUND_M:
         filled[0] = origin.elevation_m
     height[~given] = filled[~given].round()
-    repairs.append(f"The height was computed from pressure and temperature at {count(lacking.sum())}.")
+    repairs.append(
+        f"The height was computed from pressure and temperature at {count(lacking.sum())}."
+    )
 
 
 def _note_gaps(table: FloatArray, repairs: list[str]) -> None:

@@ -102,7 +102,9 @@ def condensation_level(
     return pressure.m_as(units.pascal) / 100, temperature.m_as(units.kelvin) - ZERO_CELSIUS_K
 
 
-def wet_bulb_c(pressure_hpa: FloatArray, temperature_c: FloatArray, dewpoint: FloatArray) -> FloatArray:
+def wet_bulb_c(
+    pressure_hpa: FloatArray, temperature_c: FloatArray, dewpoint: FloatArray
+) -> FloatArray:
     """Return the wet-bulb temperature by Normand's rule: up to the LCL, down the moist adiabat."""
     result = np.where(dewpoint >= temperature_c, temperature_c, np.nan)
     dry = dewpoint < temperature_c

@@ -54,7 +54,9 @@ class Case:
     def of_profile(cls, observed: Call, sounding: Sounding) -> Case:
         found = Assessment(sounding)
         rc_per_c = found.air.rc_mm / found.air.c
-        return cls(observed, found.summary, rc_per_c, found.air.structure, found.ice, found.probabilities)
+        return cls(
+            observed, found.summary, rc_per_c, found.air.structure, found.ice, found.probabilities
+        )
 
     @classmethod
     def of_energies(cls, observed: Call, summary: Summary) -> Case:
@@ -93,7 +95,9 @@ class TypeScore:
         )
 
 
-def ivens_calls(cases: Sequence[Case], c: float, intensity_mm_h: float, fallen_mm: float) -> list[Call]:
+def ivens_calls(
+    cases: Sequence[Case], c: float, intensity_mm_h: float, fallen_mm: float
+) -> list[Call]:
     to_go = c * np.array([case.rc_per_c_mm for case in cases]) - fallen_mm
     codes = call_codes(to_go, melting_margin_mm(intensity_mm_h), [case.structure for case in cases])
     return [CALLS[code] for code in codes]
@@ -112,7 +116,9 @@ def score_methods(
     return {method: TypeScore.of(observed, called) for method, called in calls.items()}
 
 
-def refit_c(cases: Sequence[Case], intensity_mm_h: float, fallen_mm: float) -> tuple[float, float] | None:
+def refit_c(
+    cases: Sequence[Case], intensity_mm_h: float, fallen_mm: float
+) -> tuple[float, float] | None:
     """Return the c that best parts liquid from solid, and its HSS; None with too few of either."""
     solid = np.array([case.observed.is_solid for case in cases], bool)
     if min(solid.sum(), (~solid).sum()) < LEAST_CASES_TO_REFIT:
@@ -120,7 +126,9 @@ def refit_c(cases: Sequence[Case], intensity_mm_h: float, fallen_mm: float) -> t
     rc_per_c = np.array([case.rc_per_c_mm for case in cases])
     reach = fallen_mm + melting_margin_mm(intensity_mm_h)
     candidates = np.arange(5, 201) / 1000
-    skill = np.array([Contingency.count(c * rc_per_c <= reach, solid).hss or 0.0 for c in candidates])
+    skill = np.array(
+        [Contingency.count(c * rc_per_c <= reach, solid).hss or 0.0 for c in candidates]
+    )
     best = candidates[skill == skill.max()]
     return float(best[len(best) // 2]), float(skill.max())
 

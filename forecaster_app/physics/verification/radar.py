@@ -52,7 +52,9 @@ class Score:
     @property
     def fss(self) -> float | None:
         """Return the fractions skill score (Roberts and Lean 2008) over `FSS_WINDOW_KM`."""
-        return 1 - self.fraction_error / self.fraction_reference if self.fraction_reference else None
+        return (
+            1 - self.fraction_error / self.fraction_reference if self.fraction_reference else None
+        )
 
 
 Scores = dict[ScoreKey, Score]
@@ -161,7 +163,9 @@ def _score(
 ) -> Score:
     width = max(1, round(FSS_WINDOW_KM / cell_km))
     forecast, observed = (
-        cv2.boxFilter(yes.view(np.uint8), cv2.CV_32F, (width, width), borderType=cv2.BORDER_CONSTANT)
+        cv2.boxFilter(
+            yes.view(np.uint8), cv2.CV_32F, (width, width), borderType=cv2.BORDER_CONSTANT
+        )
         for yes in (said, happened)
     )
     mask = seen.view(np.uint8)
@@ -169,6 +173,8 @@ def _score(
         Contingency.count(said[seen], happened[seen]),
         cv2.norm(forecast, observed, cv2.NORM_L2SQR, mask),
         cv2.norm(forecast, cv2.NORM_L2SQR, mask) + cv2.norm(observed, cv2.NORM_L2SQR, mask),
-        Reliability() if chance is None else Reliability.count(np.nan_to_num(chance[seen]), happened[seen]),
+        Reliability()
+        if chance is None
+        else Reliability.count(np.nan_to_num(chance[seen]), happened[seen]),
         starts=1,
     )

@@ -1,0 +1,118 @@
+"""Reading the files that a command names into a desk."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+from forecaster_app.cli.output import progress_bar
+from forecaster_app.desk.desk import Desk
+from forecaster_app.desk.holdings import Holdings
+from forecaster_app.desk.state import Clutter, RadarSettings, State
+from forecaster_app.desk.verdict import radar_cautions
+from forecaster_app.desk.winter import first_readable, timestamp
+from forecaster_app.io.context import ReadContext
+from forecaster_app.io.door import Contents, read_paths
+from forecaster_app.io.errors import FileError
+from forecaster_app.physics.radar.sequence import RadarSequence
+from forecaster_app.physics.sounding.profile import SoundingEntry
+
+_RELEASE_SLACK = timedelta(minutes=90)
+"""A balloon is released up to this long before its nominal hour."""
+_LISTED = 8
+
+
+def named(paths: Sequence[Path]) -> str:
+    return str(paths[0]) + (f" and {len(paths) - 1} more" if len(paths) > 1 else "")
+
+
+def require(contents: Contents, found: object, paths: Sequence[Path], thing: str) -> list[str]:
+    """Return the problems as warnings; with nothing `found`, the first of them is the error."""
+    if not found:
+        raise next(iter(contents.problems), FileError(named(paths), f"it holds no {thing}"))
+    return [f"Left out: {problem}" for problem in contents.problems]
+
+
+def read_soundings(
+    paths: Sequence[Path], month: tuple[int, int] | None, near: datetime | None = None
+) -> tuple[list[SoundingEntry], list[str]]:
+    now = near + timedelta(days=1) if near else datetime.now(UTC)
+    contents = read_paths(paths, ReadContext(month, now))
+    return contents.soundings, require(contents, contents.soundings, paths, "sounding")
+
+
+def matching(
+    entries: list[SoundingEntry], path: Path, station: str | None, time: datetime | None
+) -> list[SoundingEntry]:
+    if station:
+        known = sorted({entry.origin.station or "no station named" for entry in entries})
+        entries = [entry for entry in entries if entry.origin.answers_to(station)]
+        if not entries:
+            more = ", …" if len(known) > _LISTED else ""
+            raise FileError(
+                str(path),
+                f"there is no station {station}; it holds {', '.join(known[:_LISTED])}{more}",
+            )
+    if time:
+        apart = {entry: abs(entry.origin.time - time) for entry in entries if entry.origin.time}
+        nearest = min(apart, key=apart.__getitem__, default=None)
+        if nearest is None or apart[nearest] > _RELEASE_SLACK:
+            hint = f"the nearest is {nearest.origin.describe()}" if nearest else "it gives no times"
+            raise FileError(str(path), f"there is no ascent at {time:%Y-%m-%d %H:%M} UTC; {hint}")
+        entries = [entry for entry in apart if apart[entry] == apart[nearest]]
+    return entries
+
+
+def choose_sounding(
+    path: Path, station: str | None, time: datetime | None, month: tuple[int, int] | None
+) -> tuple[SoundingEntry, list[SoundingEntry], list[str]]:
+    """Return the ascent asked for, or the newest that opens; then all of the file's, and warnings."""
+    entries, warnings = read_soundings([path], month, time)
+    fitting = matching(entries, path, station, time)
+    chosen = first_readable(sorted(fitting, key=lambda entry: -timestamp(entry)))
+    assert chosen is not None
+    if len(fitting) > 1:
+        warnings.append(
+            f"The file holds {len(fitting)} soundings that fit; the newest readable one is used, "
+            f"{chosen.origin.describe()}. Choose with --station and --time."
+        )
+    return chosen, entries, [*warnings, *chosen.sounding.repairs]
+
+
+def radar_desk(
+    paths: Sequence[Path], options: dict[str, Any], start: datetime | None = None, **settings: Any
+) -> tuple[Desk, RadarSequence, list[str]]:
+    """Return a desk with radar up to `start`; `options` are those of `radar_input`."""
+    with progress_bar("Reading") as progress:
+        contents = read_paths(paths, ReadContext(), options["region"], progress)
+    warnings = require(contents, contents.frames or contents.volumes, paths, "radar")
+    clutter = {None: Clutter.AUTOMATIC, True: Clutter.REMOVE, False: Clutter.KEEP}
+    radar = RadarSettings(
+        sequence=options["sequence"] - 1,
+        region=options["region"] if contents.volumes else None,
+        zr=options["zr"],
+        correct_attenuation=options["attenuation"],
+        clutter=clutter[options["clutter_filter"]],
+        **settings,
+    )
+    state = State(Holdings().adding(contents), start, delayed=False, radar=radar)
+    desk = Desk(state)
+    sequence = desk.products.radar.sequence(state)
+    if sequence is None:
+        everything = desk.products.radar.sequence(replace(state, replay_time=None))
+        if everything and start:
+            cause = f"no frame is from {start:%Y-%m-%d %H:%M} UTC or before; the first is from {everything.frames[0].time:%Y-%m-%d %H:%M}"
+            raise FileError(named(paths), cause)
+        raise FileError(
+            named(paths), "it holds only forecast frames, which are never taken for observations"
+        )
+    if options["sequence"] > (count := len(desk.products.radar.sequences(state))):
+        raise FileError(named(paths), f"there is no sequence {options['sequence']}, only {count}")
+    if start and start - sequence.last.time >= timedelta(minutes=1):
+        warnings.append(
+            f"There is no frame at {start:%Y-%m-%d %H:%M}; the start is {sequence.last.time:%Y-%m-%d %H:%M} UTC."
+        )
+    if options["zr"] and sequence.last.zr is None:
+        warnings.append("--zr has no effect: the files hold rain, not reflectivity.")
+    return desk, sequence, [*warnings, *radar_cautions(desk.products, state)]

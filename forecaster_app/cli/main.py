@@ -1,0 +1,61 @@
+"""The `forecaster` command. Each subcommand is the `command` of its own module, loaded on use."""
+
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+import forecaster_app
+from forecaster_app.physics.types import ForecasterError
+
+COMMANDS = {
+    "open": "Open the window, with any files.",
+    "demo": "Open the demonstration, or print its result.",
+    "sounding": "Print, list or export the profiles in a file.",
+    "ptype": "Call rain, sleet or snow from a profile.",
+    "verify-ptype": "Score the type methods on observed weather.",
+    "radar": "Describe one radar picture.",
+    "nowcast": "Forecast the radar up to two hours ahead.",
+    "verify": "Score nowcasts against later frames.",
+    "changeover": "Time the change to snow from radar and a profile.",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, context: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, context: click.Context, name: str) -> click.Command | None:
+        if name not in COMMANDS:
+            return None
+        found: click.Command = import_module(f"forecaster_app.cli.{name.replace('-', '_')}").command
+        return found
+
+    def format_commands(self, context: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+    def invoke(self, context: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            # A console in an old code page shows a question mark instead of failing.
+            getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
+        try:
+            return super().invoke(context)
+        except ForecasterError as error:
+            raise click.ClickException(str(error)) from error
+        except MemoryError as error:
+            raise click.ClickException("there is not enough memory for this much data") from error
+
+
+@click.group(
+    cls=_Commands,
+    invoke_without_command=True,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+@click.version_option(forecaster_app.__version__, prog_name="forecaster")
+@click.pass_context
+def main(context: click.Context) -> None:
+    """Rain, sleet or snow from soundings and radar. With no command, opens the window."""
+    if context.invoked_subcommand is None:
+        context.invoke(import_module("forecaster_app.cli.open").command)

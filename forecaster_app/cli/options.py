@@ -1,0 +1,116 @@
+"""Options and argument types that the commands share. A bad value is bad usage, and exits with 2."""
+
+import math
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from forecaster_app.io.places import parse_place
+from forecaster_app.io.text import parse_time
+from forecaster_app.physics.grid import Region
+from forecaster_app.physics.radar.frame import ZR
+from forecaster_app.physics.types import ForecasterError
+from forecaster_app.physics.wind import Wind
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+class Parsed(click.ParamType):
+    def __init__(self, name: str, parse: Callable[[str], Any]) -> None:
+        self.name = name
+        self._parse = parse
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, context: click.Context | None
+    ) -> Any:
+        try:
+            return self._parse(value) if isinstance(value, str) else value
+        except (ValueError, ForecasterError) as error:
+            self.fail(str(error), param, context)
+
+
+def _numbers(text: str, *limits: tuple[float, float], repeat: bool = False) -> tuple[float, ...]:
+    try:
+        values = tuple(float(part) for part in text.split(","))
+    except ValueError:
+        raise ValueError(f"'{text}' is not a number or numbers parted by commas") from None
+    if not repeat and len(values) != len(limits):
+        raise ValueError(f"'{text}' should be {len(limits)} number{'s' * (len(limits) > 1)}")
+    for value, (least, most) in zip(values, limits * len(values), strict=False):
+        if math.isnan(value) or not least <= value <= most:
+            raise ValueError(f"{value:g} is not between {least:g} and {most:g}")
+    return values
+
+
+def number(name: str, least: float, most: float) -> Parsed:
+    return Parsed(name, lambda text: _numbers(text, (least, most))[0])
+
+
+def numbers(name: str, *limits: tuple[float, float]) -> Parsed:
+    return Parsed(name, lambda text: _numbers(text, *limits))
+
+
+def _month(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"((?:19|20)\d\d)-?(0[1-9]|1[0-2])", text)
+    if match is None:
+        raise ValueError(f"'{text}' is not a month such as 2026-02")
+    return int(match[1]), int(match[2])
+
+
+def _region(text: str) -> Region:
+    region = Region(*_numbers(text, (-90, 90), (-360, 360), (-90, 90), (-360, 360)))
+    if region.south >= region.north:
+        raise ValueError("the southern edge comes first")
+    return region
+
+
+PATH = click.Path(path_type=Path, readable=False)
+TIME = Parsed("time", parse_time)
+PLACE = Parsed("[name,]lat,lon[,m]", parse_place)
+INTENSITIES = Parsed("i[,i…]", lambda text: _numbers(text, (0, 500), repeat=True))
+RATE = number("mm/h", 0.001, 1000)
+METRES = number("m", -450, 9000)
+MILLIMETRES = number("mm", 0, 2000)
+FACTOR_C = number("c", 0.001, 1)
+WIND = Parsed("from°,m/s", lambda text: Wind(*_numbers(text, (0, 360), (0, 100))))
+
+
+def together(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    def apply(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+month = click.option("--month", type=Parsed("yyyy-mm", _month), help="The month of TEMP bulletins.")
+station = click.option("--station", help="A number or name, where a file holds several stations.")
+paths = click.argument("paths", nargs=-1, required=True, type=PATH)
+output: Any = together(
+    click.option("--json", "as_json", is_flag=True, help="Print one JSON object."),
+    click.option("--plot", type=PATH, help="Save the window's picture as PNG."),
+)
+profile_choice: Any = together(
+    station, click.option("--time", type=TIME, help="The ascent's time, UTC."), month
+)
+radar_input: Any = together(
+    click.option(
+        "--zr",
+        type=Parsed("a,b", lambda text: ZR(*_numbers(text, (1, 5000), (0.5, 4)))),
+        help="Z = A·R^B for reflectivity.  [default: 200,1.6; FMI's 223,1.53]",
+    ),
+    click.option(
+        "--region", type=Parsed("s,w,n,e", _region), help="Use only this box, in degrees."
+    ),
+    click.option(
+        "--sequence", type=click.IntRange(1), default=1, help="Which of several grids or products."
+    ),
+    click.option(
+        "--clutter-filter/--no-clutter-filter", default=None, help="[default: on for volumes only]"
+    ),
+    click.option("--attenuation", is_flag=True, help="Correct volumes for attenuation."),
+)

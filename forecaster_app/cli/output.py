@@ -1,0 +1,112 @@
+"""Printing: one JSON object, or short tables. Warnings and progress go to standard error."""
+
+import json
+import math
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+from forecaster_app.io.text import format_time
+from forecaster_app.physics.types import ForecasterError, Progress
+
+Result = dict[str, Any]
+
+
+def plain(value: Any) -> Any:
+    """Return a value as JSON holds it: None for NaN, times as text, numbers to seven digits."""
+    if isinstance(value, dict):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float):
+        return float(f"{value:.7g}") if math.isfinite(value) else None
+    return format_time(value) if isinstance(value, datetime) else value
+
+
+def finish(
+    result: Result, warnings: Iterable[str], as_json: bool, describe: Callable[[], None]
+) -> None:
+    """Print a command's result: as JSON, or through `describe`."""
+    said = list(dict.fromkeys(text if text.endswith(".") else f"{text}." for text in warnings))
+    if as_json:
+        click.echo(json.dumps(plain({**result, "warnings": said}), allow_nan=False))
+    else:
+        describe()
+    for warning in said:
+        click.echo(f"Warning: {_printable(warning)}", err=True)
+
+
+def _printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def say(text: str = "", bold: bool = False) -> None:
+    click.secho(_printable(text), bold=bold)
+
+
+def cell(value: Any, form: str = "") -> str:
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return "–"
+    return (
+        f"{value:%Y-%m-%d %H:%M}"
+        if isinstance(value, datetime)
+        else _printable(format(value, form))
+    )
+
+
+def print_table(rows: Sequence[Result], **columns: tuple[str, str]) -> None:
+    """Print rows under headings; each column is given as key=(heading, format)."""
+    texts = [[heading for heading, _ in columns.values()]]
+    texts += [[cell(row[key], form) for key, (_, form) in columns.items()] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
+    aligns = [">" if form else "<" for _, form in columns.values()]
+    lines = [
+        "  ".join(f"{t:{a}{w}}" for t, a, w in zip(row, aligns, widths, strict=True)).rstrip()
+        for row in texts
+    ]
+    click.secho(lines[0], bold=True)
+    click.echo("\n".join(lines[1:]))
+
+
+def print_pairs(pairs: Sequence[tuple[str, str]]) -> None:
+    width = max((len(name) for name, _ in pairs), default=0)
+    for name, value in pairs:
+        say(f"{name:{width}}  {value}")
+
+
+@contextmanager
+def progress_bar(text: str) -> Iterator[Progress]:
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress as Bar
+
+    with Bar(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(text)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def pictures() -> Any:
+    """Return the module that draws the window's views; Qt loads only when one is asked for."""
+    try:
+        from forecaster_app.widgets import pictures as module
+    except ImportError as error:
+        raise ForecasterError(
+            f"Qt cannot be loaded ({error}); the README lists its system libraries"
+        ) from error
+    return module
+
+
+def refuse_overwriting(inputs: Iterable[Path], *outputs: Path | None) -> None:
+    for path in (path for path in outputs if path and path.exists()):
+        if any(given.exists() and path.samefile(given) for given in inputs):
+            raise ForecasterError(f"{path}: it is also an input, and would be overwritten")

@@ -1,0 +1,98 @@
+"""The answer on top of each tab, with its cautions."""
+
+from datetime import datetime
+
+import numpy as np
+
+from forecaster_app.desk.changeover import Joined
+from forecaster_app.desk.products import Products
+from forecaster_app.desk.sentences import Answer, place_answer, point_answer, rain_answer
+from forecaster_app.desk.state import State
+from forecaster_app.physics.changeover.carried import hours_between
+from forecaster_app.physics.changeover.cautions import place_cautions
+from forecaster_app.physics.changeover.timeline import PlaceTimeline
+from forecaster_app.physics.precipitation.calls import Call, Caution, Severity
+from forecaster_app.physics.radar.frame import WET_MM_H, exceeds
+from forecaster_app.physics.sounding.repair import count
+from forecaster_app.physics.wind import Wind
+
+
+def all_cautions(joined: Joined, timeline: PlaceTimeline) -> list[Caution]:
+    return sorted(
+        dict.fromkeys([*place_cautions(timeline), *joined.cautions]), key=lambda c: c.severity
+    )
+
+
+def winter_verdict(
+    products: Products, state: State, shown: datetime | None
+) -> tuple[Answer, list[Caution]] | None:
+    """Return the answer for the place in view where radar and profile join, else for the profile."""
+    if joined := products.changeover.joined_or_none(state):
+        timeline = joined.timeline(joined.place(state))
+        hour = hours_between(joined.changeover.start, shown) if shown else None
+        return place_answer(timeline, hour), all_cautions(joined, timeline)
+    assessment = products.winter.assessment(state)
+    if assessment is None:
+        return None
+    launch = assessment.sounding.origin.time
+    hours = hours_between(launch, shown) if launch and shown else 0.0
+    return point_answer(
+        assessment, hours if 0 <= hours <= state.winter.hours else 0.0
+    ), assessment.cautions
+
+
+def radar_cautions(products: Products, state: State) -> list[str]:
+    """Return what is odd about the radar that was loaded."""
+    every, sequence = products.radar.sequences(state), products.radar.sequence(state)
+    said = []
+    if sequence and len(every) > 1:
+        listed = "; ".join(f"{n}: {other.describe()}" for n, other in enumerate(every, 1))
+        used = min(state.radar.sequence, len(every) - 1) + 1
+        said.append(
+            f"There are {len(every)} different grids or products, and number {used} is used ({listed})."
+        )
+    if sequence and (gaps := sequence.gaps()):
+        said.append(
+            f"The radar has {count(len(gaps), 'gap')}, the last from {gaps[-1][0]:%H:%M} to {gaps[-1][1]:%H:%M}."
+        )
+    if forecasts := sum(frame.is_forecast for frame in state.available.frames):
+        said.append(f"Left out as forecast, not observed: {count(forecasts, 'frame')}.")
+    return said
+
+
+def radar_verdict(products: Products, state: State) -> tuple[Answer, list[Caution]] | None:
+    """Return the answer for the place in view, or with none for the whole picture."""
+    nowcast = products.radar.nowcast(state)
+    if nowcast is None:
+        return None
+    cautions = [
+        Caution(Severity.WARNING, t) for t in (*nowcast.warnings, *radar_cautions(products, state))
+    ]
+    cautions.append(
+        Caution(
+            Severity.NOTE,
+            "Hatched areas are unknown, not dry: radar does not see them, or what comes from there.",
+        )
+    )
+    place = products.radar.place(state)
+    if place and (meteogram := products.radar.meteogram(state, place)):
+        return rain_answer(meteogram), cautions
+    sequence = nowcast.basis.sequence
+    rate = sequence.last.rate_mm_h
+    wet = exceeds(rate, WET_MM_H)
+    sentence = (
+        "No precipitation within coverage" if np.isfinite(rate).any() else "The radar sees nothing"
+    )
+    if wet.any():
+        sentence = f"Precipitation over {max(0.01, wet.sum() / np.isfinite(rate).sum()):.0%} of the coverage"
+        if nowcast.basis.has_motion:
+            winds = [
+                nowcast.basis.motion.wind_at(*cell).components
+                for cell in np.argwhere(wet)[:: 1 + wet.sum() // 30]
+            ]
+            wind = Wind.from_components(*np.mean(winds, axis=0))
+            sentence += (
+                f", moving from {wind.direction_deg:03.0f}° at {3.6 * wind.speed_m_s:.0f} km/h"
+            )
+    figures = f"{sequence.last.time:%Y-%m-%d %H:%M} UTC · click the map for a place's own forecast"
+    return Answer(sequence.describe(), Call.UNKNOWN, sentence, figures), cautions

@@ -1,0 +1,44 @@
+"""What all views of one window share: the desk, the workers and the line for messages."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PyQt6.QtCore import QObject, pyqtSignal
+
+from forecaster_app.desk.desk import Desk
+from forecaster_app.physics.types import Progress
+from forecaster_app.widgets.jobs import Jobs
+
+
+class Bench(QObject):
+    """Passes the desk's signals on as Qt's, which let go of a view when it is deleted."""
+
+    changed = pyqtSignal()
+    time_shown = pyqtSignal()
+    read_out = pyqtSignal(str)
+    problem = pyqtSignal(str)
+
+    def __init__(self, desk: Desk, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.desk = desk
+        self.jobs = Jobs(self)
+        desk.changed.connect(self._pass_change)
+        desk.time_shown.connect(self._pass_time)
+
+    def _pass_change(self) -> None:
+        self.changed.emit()
+
+    def _pass_time(self) -> None:
+        self.time_shown.emit()
+
+    def save(self, path: Path, write: Callable[[Progress], object]) -> None:
+        """Write a file in a worker, and say how it went."""
+        saved = f"Saved {path}"
+        self.jobs.request(
+            path, write, lambda _: self.read_out.emit(saved), self.problem.emit, "Saving"
+        )
+
+    def close(self) -> None:
+        self.desk.changed.disconnect(self._pass_change, missing_ok=True)
+        self.desk.time_shown.disconnect(self._pass_time)
+        self.jobs.close()

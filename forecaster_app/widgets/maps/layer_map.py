@@ -1,0 +1,108 @@
+"""A panel that shows one of several map layers, and lets the forecaster pick places on it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from forecaster_app.desk.layers import MapLayer
+from forecaster_app.physics.place import Place, describe_position
+from forecaster_app.widgets import dialogs
+from forecaster_app.widgets.bench import Bench
+from forecaster_app.widgets.controls import chooser
+from forecaster_app.widgets.maps.canvas import MapCanvas, prepare_lines
+from forecaster_app.widgets.maps.painting import DOUBTFUL, ESTIMATED, UNKNOWN, Picture, paint
+from forecaster_app.widgets.panel import Ask, Panel
+from forecaster_app.widgets.workspace import Action
+
+PICK_PIXELS = 12
+
+
+class LayerMap(Panel):
+    """`compute` returns a `Picture` and the subclass's own overlay."""
+
+    title = "Map"
+    follows_time = True
+    estimate_note = ""
+    """What cells mean through which the hatching shows."""
+
+    def __init__(self, bench: Bench, layers: Mapping[str, str]) -> None:
+        super().__init__(bench)
+        self.canvas = MapCanvas()
+        self.layers = chooser(layers, lambda _: self.refresh())
+        self.bar.addWidget(self.layers)
+        self.set_body(self.canvas)
+        self.canvas.hovered.connect(self._read_out)
+        self.canvas.clicked.connect(self._pick)
+        self.canvas.double_clicked.connect(
+            lambda lat, lon: dialogs.add_place(self, bench, lat, lon)
+        )
+
+    def choice(self) -> Any:
+        return self.layers.currentData()
+
+    def select_layer(self, name: str) -> None:
+        self.layers.setCurrentIndex(self.layers.findData(name))
+
+    def layer(self, ask: Ask) -> MapLayer | None:
+        raise NotImplementedError
+
+    def overlay(self, ask: Ask) -> Any:
+        return None
+
+    def present_overlay(self, overlay: Any) -> None:
+        self.canvas.set_places(self.desk.state.places, self.desk.state.place)
+
+    def compute(self, ask: Ask) -> tuple[Picture, Any] | None:
+        layer = self.layer(ask)
+        if layer is None:
+            return None
+        prepare_lines(layer.grid)
+        return paint(layer), self.overlay(ask)
+
+    def present(self, result: tuple[Picture, Any]) -> None:
+        picture, overlay = result
+        layer, canvas = picture.layer, self.canvas
+        if layer.grid != canvas.grid:
+            canvas.set_grid(layer.grid, picture.codes % ESTIMATED != UNKNOWN)
+        canvas.set_image(picture.codes, picture.colours)
+        notes = [layer.title]
+        if layer.estimated is not None and layer.estimated.any():
+            notes.append(f"Hatched colour: {self.estimate_note}")
+        if picture.codes.max() >= DOUBTFUL:
+            notes.append("Faded: doubtful, see the cautions")
+        canvas.set_heading("\n".join(notes), layer.is_forecast)
+        canvas.legend.show_swatches(picture.legend, picture.unit)
+        self.present_overlay(overlay)
+
+    def _read_out(self, lat: float, lon: float) -> None:
+        if not self.has_content:
+            return
+        picture: Picture = self.result[0]
+        layer, parts = picture.layer, [describe_position(lat, lon)]
+        if cell := layer.grid.cell_at(lat, lon):
+            parts.append(picture.describe(cell))
+            if layer.estimated is not None and layer.estimated[cell]:
+                parts.append(self.estimate_note)
+            if layer.clutter is not None and layer.clutter[cell]:
+                parts.append("clutter, filled in from around it")
+            if layer.beam_height_km is not None and layer.beam_height_km[cell] > -1:
+                parts.append(f"beam {layer.beam_height_km[cell]:.1f} km above sea level")
+        self.bench.read_out.emit(" · ".join(parts))
+
+    def _pick(self, lat: float, lon: float) -> None:
+        places = self.desk.state.places
+        apart = self.canvas.pixels_to(
+            [p.latitude for p in places], [p.longitude for p in places], lat, lon
+        )
+        near = places and apart.min() < PICK_PIXELS
+        self.desk.update(
+            place=places[apart.argmin()] if near else Place(describe_position(lat, lon), lat, lon)
+        )
+
+    def actions_here(self) -> Iterator[Action]:
+        def step(count: int) -> None:
+            self.layers.setCurrentIndex((self.layers.currentIndex() + count) % self.layers.count())
+
+        yield Action("Next map layer", "L", lambda: step(1))
+        yield Action("Previous map layer", "Shift+L", lambda: step(-1))

@@ -1,0 +1,125 @@
+"""The base of every view: it computes in a worker, presents on the UI thread, and only when seen."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any
+
+from PyQt6.QtCore import Qt, pyqtSlot
+from PyQt6.QtGui import QShowEvent
+from PyQt6.QtWidgets import QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
+
+from forecaster_app.desk.products import Products
+from forecaster_app.desk.state import State
+from forecaster_app.physics.types import Progress
+from forecaster_app.widgets.bench import Bench
+from forecaster_app.widgets.controls import label
+
+_NOTHING_YET = object()
+
+
+@dataclass(frozen=True)
+class Ask:
+    """All that `Panel.compute` may look at."""
+
+    products: Products
+    state: State
+    shown: datetime | None
+    choice: Any
+    progress: Progress
+
+
+class Panel(QWidget):
+    """Subclasses put their controls in `bar`, give `body` to `set_body`, and override the rest."""
+
+    title = ""
+    empty = ""
+    """What to open when there is nothing to show."""
+    follows_time = False
+    follows_drag = True
+    working = ""
+    """What the status bar says during long work."""
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__()
+        self.bench = bench
+        self.desk = bench.desk
+        self.result: Any = _NOTHING_YET
+        self.message = label("", "muted", wrap=True)
+        self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.message.setMargin(12)
+        self.bar = QHBoxLayout()
+        self.bar.setSpacing(6)
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.message)
+        self.column = QVBoxLayout(self)
+        self.column.setContentsMargins(0, 0, 0, 0)
+        self.column.setSpacing(2)
+        self.column.addLayout(self.bar)
+        self.column.addWidget(self._pages, 1)
+        bench.changed.connect(self.refresh)
+        bench.time_shown.connect(self._time_changed)
+
+    def set_body(self, body: QWidget) -> None:
+        self._pages.addWidget(body)
+
+    @property
+    def has_content(self) -> bool:
+        return self._pages.currentIndex() > 0
+
+    def choice(self) -> Any:
+        """Return what the panel's own controls select."""
+        return None
+
+    def compute(self, ask: Ask) -> Any:
+        """Return what to show, or None. Runs in a worker, so it touches no widget."""
+        raise NotImplementedError
+
+    def present(self, result: Any) -> None:
+        raise NotImplementedError
+
+    def mark_time(self) -> None:
+        """Move a cursor to the time shown, in a panel that need not be computed again for it."""
+
+    @pyqtSlot()
+    def refresh(self) -> None:
+        desk = self.desk
+        if not self.isVisible() or (
+            desk.state.edits_before_drag is not None and not self.follows_drag
+        ):
+            return
+        ask = Ask(desk.products, desk.state, desk.shown, self.choice(), lambda done, total: None)
+        self.bench.jobs.request(
+            self,
+            lambda progress: self.compute(replace(ask, progress=progress)),
+            self.show_result,
+            self.say,
+            self.working,
+        )
+
+    def say(self, text: str) -> None:
+        """Show a message in place of the body."""
+        self.result = None
+        self.message.setText(text)
+        self._pages.setCurrentIndex(0)
+
+    def show_result(self, result: Any) -> None:
+        if result is None:
+            self.say(self.empty)
+        elif result is not self.result:
+            self.result = result
+            self._pages.setCurrentIndex(1)
+            self.present(result)
+            self.mark_time()
+
+    @pyqtSlot()
+    def _time_changed(self) -> None:
+        if self.follows_time:
+            self.refresh()
+        elif self.has_content:
+            self.mark_time()
+
+    def showEvent(self, event: QShowEvent | None) -> None:
+        super().showEvent(event)
+        self.refresh()

@@ -1,0 +1,129 @@
+"""The radar loop and its nowcast, with motion arrows and tracked cells."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyqtgraph as pg
+
+from forecaster_app.desk.layers import RADAR_LAYERS, MapLayer, radar_layer
+from forecaster_app.physics.radar.cells import Cell
+from forecaster_app.physics.radar.nowcast import METHODS, Nowcaster
+from forecaster_app.widgets import theme
+from forecaster_app.widgets.bench import Bench
+from forecaster_app.widgets.controls import StateChooser, label, set_tip
+from forecaster_app.widgets.maps.canvas import arrow_lines
+from forecaster_app.widgets.maps.layer_map import LayerMap
+from forecaster_app.widgets.panel import Ask
+from forecaster_app.widgets.plots import DASHED, pen
+
+NO_RADAR = "Open radar files or a folder of them (Ctrl+O, Ctrl+Shift+O), or drop them here."
+ARROW_MIN = 20.0
+CELL_AHEAD_MIN = 30.0
+_THRESHOLDS_MM_H = (0.1, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0)
+_ARROWS_ACROSS = 13
+
+
+class Overlay(NamedTuple):
+    nowcaster: Nowcaster | None
+    cells: list[Cell]
+
+
+class RadarMap(LayerMap):
+    empty = NO_RADAR
+    estimate_note = "estimated from outside coverage"
+    follows_drag = False
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench, RADAR_LAYERS)
+        look, adjust = theme.current(), self.desk.adjust
+        self.shows_arrows, self.shows_cells = True, False
+        self.method = StateChooser(
+            bench,
+            {m: m for m in METHODS},
+            lambda s: s.radar.method,
+            lambda m: adjust(radar={"method": m}),
+        )
+        set_tip(self.method, "E switches between best and the unsmoothed extrapolation.")
+        self.threshold = StateChooser(
+            bench,
+            {rate: f"{rate:g} mm/h" for rate in _THRESHOLDS_MM_H},
+            lambda state: state.radar.threshold_mm_h,
+            lambda rate: adjust(radar={"threshold_mm_h": rate}),
+        )
+        for widget in (
+            label("Method", "muted"),
+            self.method,
+            label("Threshold", "muted"),
+            self.threshold,
+        ):
+            self.bar.addWidget(widget)
+        self.bar.addStretch()
+        self.arrows = self.canvas.curve(pen(theme.tinted(look.text, 0.6)))
+        self.tracks, self.courses = (
+            self.canvas.curve(pen(look.text, 2)),
+            self.canvas.curve(pen(look.text, 1.5, DASHED)),
+        )
+        self.centres = self.canvas.add(
+            pg.ScatterPlotItem(size=11, brush=None, pen=pen(look.text, 1.5)), 6
+        )
+        self._drawn: object = None
+        self._arrow_view: object = None
+        self.canvas.box.sigRangeChanged.connect(self._draw_arrows)
+
+    def choice(self) -> Any:
+        return super().choice(), self.shows_cells
+
+    def toggle_arrows(self) -> None:
+        self.shows_arrows = not self.shows_arrows
+        self.arrows.setVisible(self.shows_arrows)
+
+    def toggle_cells(self) -> None:
+        self.shows_cells = not self.shows_cells
+        self.refresh()
+
+    def layer(self, ask: Ask) -> MapLayer | None:
+        return radar_layer(ask.products, ask.state, ask.choice[0], ask.shown)
+
+    def overlay(self, ask: Ask) -> Overlay:
+        radar = ask.products.radar
+        return Overlay(
+            radar.nowcaster_or_none(ask.state), radar.cells(ask.state) if ask.choice[1] else []
+        )
+
+    def present_overlay(self, overlay: Overlay) -> None:
+        super().present_overlay(overlay)
+        if overlay == self._drawn:
+            return
+        self._drawn, self._arrow_view = overlay, None
+        self._draw_arrows()
+        cells, gap = overlay.cells, np.full((1, 2), np.nan)
+        now = np.array([cell.track[0] for cell in cells]).reshape(-1, 2)
+        ahead = now + CELL_AHEAD_MIN * np.array([cell.step_per_min for cell in cells]).reshape(
+            -1, 2
+        )
+        self.tracks.setData(
+            *np.vstack([gap, *(np.vstack([c.track, gap]) for c in cells)]).T, connect="finite"
+        )
+        self.courses.setData(*np.hstack([now, ahead]).reshape(-1, 2).T, connect="pairs")
+        self.centres.setData(*now.T)
+        self.canvas.set_labels("cells", [(f" {n}", x, y) for n, (x, y) in enumerate(now[:12], 1)])
+
+    def _draw_arrows(self) -> None:
+        """Each arrow is the way that an echo goes in `ARROW_MIN`; their spacing follows the zoom."""
+        nowcaster = self.result[1].nowcaster if self.has_content else None
+        if nowcaster is None or not nowcaster.has_motion:
+            self.arrows.setData([], [])
+            return
+        seen, motion = self.canvas.box.viewRect(), nowcaster.motion
+        step = max(1, 2 ** round(np.log2(max(seen.width(), 1) / motion.factor / _ARROWS_ACROSS)))
+        step = max(step, round(25 / nowcaster.history.cell_km))
+        if step == self._arrow_view:
+            return
+        self._arrow_view = step
+        lattice = np.s_[step // 2 :: step, step // 2 :: step]
+        row, column = np.nonzero(nowcaster.history.level(0)[1][lattice] > 0.5)
+        flow = motion.blocks_per_min[lattice][row, column] * motion.factor * ARROW_MIN
+        x, y = ((index * step + step // 2 + 0.5) * motion.factor - 0.5 for index in (column, row))
+        self.arrows.setData(*arrow_lines(x, y, *flow.T), connect="pairs")

@@ -1,0 +1,189 @@
+"""The radar at the forecaster's places: the answer, a meteogram, and the cells that approach."""
+
+from __future__ import annotations
+
+from datetime import timedelta
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt6.QtWidgets import QVBoxLayout, QWidget
+
+from forecaster_app.desk.sentences import Answer, rain_answer
+from forecaster_app.desk.verdict import radar_verdict
+from forecaster_app.physics.changeover.carried import hours_between
+from forecaster_app.physics.place import Place
+from forecaster_app.physics.precipitation.calls import Call, Caution
+from forecaster_app.physics.radar.amounts import Meteogram
+from forecaster_app.physics.types import ForecasterError
+from forecaster_app.widgets import theme
+from forecaster_app.widgets.banner import Banner
+from forecaster_app.widgets.bench import Bench
+from forecaster_app.widgets.controls import Table
+from forecaster_app.widgets.panel import Ask, Panel
+from forecaster_app.widgets.plots import hatch, hour_plot, pen
+from forecaster_app.widgets.radar.loop import NO_RADAR
+
+_PAST_H = 3.0
+_NO_PLACE = "Click the map for the rain at one spot; double-click to keep it as a place."
+
+
+class RadarHeadline(Banner):
+    empty = "Open radar to see where it rains, and where it will in the next two hours."
+    follows_drag = False
+    working = "Making the nowcast"
+
+    def colour_of(self, call: Call) -> str:
+        """Radar alone does not tell the type, so no type's colour is used."""
+        return theme.current().text
+
+    def compute(self, ask: Ask) -> tuple[Answer, list[Caution]] | None:
+        return radar_verdict(ask.products, ask.state)
+
+
+class MeteogramView(Panel):
+    title = "Meteogram"
+    empty = _NO_PLACE
+    follows_drag = False
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        look = theme.current()
+        (self.rates, _), (self.chances, self._axis) = hour_plot("mm/h"), hour_plot("%")
+        self.rates.hideAxis("bottom")
+        self._bars = pg.BarGraphItem(x0=[], x1=[], height=[], pen=pg.mkPen(None))
+        self.rates.addItem(self._bars)
+        self._chance = self.chances.plot(
+            pen=pen(look.warning, 2), fillLevel=0, brush=theme.tinted(look.warning, 0.2)
+        )
+        self.chances.getAxis("left").setTicks([[(0, "0"), (50, "50"), (100, "100")]])
+        self._cursors = [plot.cursor_line(look.text) for plot in (self.rates, self.chances)]
+        body = QWidget()
+        column = QVBoxLayout(body)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(self.rates, 3)
+        column.addWidget(self.chances, 2)
+        self.set_body(body)
+        for plot in (self.rates, self.chances):
+            plot.on_hover(self._read_out)
+
+    def compute(self, ask: Ask) -> Meteogram | None:
+        place = ask.products.radar.place(ask.state)
+        return ask.products.radar.meteogram(ask.state, place) if place else None
+
+    def present(self, meteogram: Meteogram) -> None:
+        look, hours, rate = theme.current(), meteogram.minutes / 60, meteogram.rate_mm_h
+        starts = hours - meteogram.covered_min / 60
+        span = max(-_PAST_H, starts[0]), hours[-1]
+        top = max(1.0, float(np.nan_to_num(rate[hours > span[0]]).max())) * 1.1
+        kinds = np.select([np.isnan(rate), meteogram.estimated, hours > 0], [3, 2, 1], 0)
+        brushes = (
+            look.accent,
+            look.forecast,
+            theme.tinted(look.forecast, 0.35),
+            hatch(look.muted, 0.6),
+        )
+        self._bars.setOpts(
+            x0=starts,
+            x1=hours,
+            height=np.nan_to_num(rate, nan=top),
+            brushes=[brushes[k] for k in kinds],
+        )
+        self._chance.setData(hours[hours > 0], 100 * meteogram.chance, connect="finite")
+        self.rates.set_key(
+            ("observed", look.accent),
+            ("nowcast (pale: estimated)", look.forecast),
+            (meteogram.place.name, look.text),
+        )
+        self.chances.set_key((f"chance of {meteogram.threshold_mm_h:g} mm/h or more", look.warning))
+        self._axis.set_origin(meteogram.start)
+        self.rates.setRange(xRange=span, yRange=(0, top), padding=0.01)
+        self.chances.setRange(xRange=span, yRange=(0, 100), padding=0.01)
+
+    def mark_time(self) -> None:
+        for line in self._cursors:
+            line.setPos(hours_between(self.result.start, self.desk.shown or self.result.start))
+
+    def _read_out(self, hour: float, _: float) -> None:
+        if self.has_content:
+            meteogram: Meteogram = self.result
+            step = min(
+                int(np.searchsorted(meteogram.minutes, hour * 60)), len(meteogram.minutes) - 1
+            )
+            time, rate = (
+                meteogram.start + timedelta(minutes=meteogram.minutes[step]),
+                meteogram.rate_mm_h[step],
+            )
+            parts = [f"{time:%H:%M} UTC", "unknown" if np.isnan(rate) else f"{rate:.1f} mm/h"]
+            if time > meteogram.start and rate >= 0:
+                parts.append(f"chance {meteogram.chance[step - len(meteogram.minutes)]:.0%}")
+            self.bench.read_out.emit(" · ".join(parts))
+
+
+class RainAtPlaces(Panel):
+    title = "All places"
+    empty = _NO_PLACE
+    follows_drag = False
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self.table = Table("Place", "To come", "Soonest first")
+        for signal in (self.table.cellClicked, self.table.cellActivated):
+            signal.connect(lambda row, _: self.desk.update(place=self.result[row][0]))
+        self.set_body(self.table)
+
+    def compute(self, ask: Ask) -> list[tuple[Place, float, str]] | None:
+        found = [
+            m for place in ask.state.places if (m := ask.products.radar.meteogram(ask.state, place))
+        ]
+        found.sort(key=lambda m: m.starts.timestamp() if m.starts else np.inf)
+        return [(m.place, m.total_mm(0, np.inf), rain_answer(m).sentence) for m in found] or None
+
+    def present(self, rows: list[tuple[Place, float, str]]) -> None:
+        self.table.fill(
+            [(place.name, f"{mm:.1f} mm" if mm >= 0 else "–", text) for place, mm, text in rows]
+        )
+
+
+class Cells(Panel):
+    title = "Cells"
+    empty = NO_RADAR
+    follows_drag = False
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self.table = Table("", "mm/h", "km²", "Trend", "From", "Reaches")
+        self.set_body(self.table)
+
+    def compute(self, ask: Ask) -> list[list[str]] | None:
+        radar, state = ask.products.radar, ask.state
+        sequence, cells = radar.sequence(state), radar.cells(state)
+        if sequence is None:
+            return None
+        if not cells:
+            raise ForecasterError(
+                f"No cell reaches {state.radar.cell_threshold_mm_h:g} mm/h; see Settings."
+            )
+        places = dict.fromkeys([*state.places, *([state.place] if state.place else [])])
+        rows = []
+        for number, cell in enumerate(cells, 1):
+            arrivals = {
+                p.name: m
+                for p in places
+                if (m := cell.arrival_min(p, state.radar.lead_min)) is not None
+            }
+            reached = ", ".join(
+                f"{name} {sequence.last.time + timedelta(minutes=minutes):%H:%M}"
+                if minutes
+                else f"{name} now"
+                for name, minutes in sorted(arrivals.items(), key=lambda pair: pair[1])
+            )
+            speed, direction = cell.heading
+            size = f"{cell.peak_mm_h:.0f}", f"{cell.area_km2:.0f}"
+            rows.append(
+                [str(number), *size, cell.trend, f"{direction:03.0f}° {speed:.0f} km/h", reached]
+            )
+        return rows
+
+    def present(self, rows: list[list[str]]) -> None:
+        self.table.fill(rows)

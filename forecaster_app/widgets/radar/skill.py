@@ -1,0 +1,130 @@
+"""How earlier nowcasts verified: a score against lead for each method, or the chances' reliability."""
+
+from __future__ import annotations
+
+from forecaster_app.physics.precipitation.calls import Call
+from forecaster_app.physics.types import ForecasterError
+from forecaster_app.physics.verification.radar import FSS_WINDOW_KM, Scores
+from forecaster_app.physics.verification.reliability import Reliability
+from forecaster_app.widgets import theme
+from forecaster_app.widgets.bench import Bench
+from forecaster_app.widgets.controls import Line, StateChooser, chooser
+from forecaster_app.widgets.panel import Ask, Panel
+from forecaster_app.widgets.plots import DASHED, SOLID, Plot, draw_reliability, pen
+from forecaster_app.widgets.radar.loop import NO_RADAR
+
+MEASURES = {
+    "csi": "CSI",
+    "pod": "POD",
+    "far": "FAR",
+    "bias": "Bias",
+    "fss": f"FSS, {FSS_WINDOW_KM:g} km",
+    "reliability": "Reliability",
+}
+
+
+def draw_scores(plot: Plot, scores: Scores, measure: str, threshold_mm_h: float) -> str:
+    """Draw one of `MEASURES` at a threshold, and return what it was measured on."""
+    look = theme.current()
+    chosen = {
+        key: score for key, score in sorted(scores.items()) if key.threshold_mm_h == threshold_mm_h
+    }
+    starts = max(score.starts for score in chosen.values())
+    basis = f"≥ {threshold_mm_h:g} mm/h, {next(iter(chosen)).cell_km:g} km cells, {starts} start{'s' * (starts != 1)}"
+    if measure == "reliability":
+        pooled = sum((score.reliability for score in chosen.values()), Reliability())
+        name = (
+            "chances are scored on the grid's own cells"
+            if pooled.brier is None
+            else f"Brier score {pooled.brier:.3f}"
+        )
+        draw_reliability(plot, [(name, look.warning, pooled)])
+        return basis
+    colours = {
+        "best": look.calls[Call.RAIN],
+        "extrapolation": look.calls[Call.SNOW],
+        "persistence": look.muted,
+    }
+    methods = [method for method in colours if any(key.method == method for key in chosen)]
+    plot.clear()
+    highest = 1.0
+    for method in methods:
+        values = {
+            key.lead_min: value
+            for key, score in chosen.items()
+            if key.method == method
+            and (value := getattr(score if measure == "fss" else score.table, measure)) is not None
+        }
+        highest = max([highest, *values.values()])
+        stroke = pen(colours[method], 2, DASHED if method == "persistence" else SOLID)
+        plot.plot(
+            list(values),
+            list(values.values()),
+            pen=stroke,
+            symbol="o",
+            symbolSize=6,
+            symbolBrush=colours[method],
+            symbolPen=None,
+        )
+    plot.set_key(*((method, colours[method]) for method in methods))
+    plot.setLabel("left", MEASURES[measure])
+    plot.setLabel("bottom", "lead, min")
+    plot.setRange(
+        xRange=(0, max(key.lead_min for key in chosen)), yRange=(0, highest), padding=0.04
+    )
+    return basis
+
+
+class Skill(Panel):
+    title = "Verification"
+    empty = NO_RADAR
+    follows_drag = False
+    working = "Scoring earlier nowcasts"
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self.measure = chooser(MEASURES, lambda _: self.refresh())
+        cells = StateChooser(
+            bench,
+            {None: "Own cells", 5.0: "5 km", 10.0: "10 km", 20.0: "20 km"},
+            lambda state: state.radar.verification_cell_km,
+            lambda km: self.desk.adjust(radar={"verification_cell_km": km}),
+        )
+        self.plot, self.basis = Plot(), Line("muted")
+        self.plot.showGrid(y=True, alpha=0.4)
+        self.plot.on_hover(self._read_out)
+        self.bar.addWidget(self.measure)
+        self.bar.addWidget(cells)
+        self.bar.addStretch()
+        self.column.addWidget(self.basis)
+        self.set_body(self.plot)
+
+    def compute(self, ask: Ask) -> tuple[Scores, float] | None:
+        if ask.products.radar.sequence(ask.state) is None:
+            return None
+        scores = ask.products.radar.scores(ask.state, ask.progress)
+        if not scores:
+            raise ForecasterError(
+                "No earlier nowcast has a known outcome yet; that takes 15 min of frames."
+            )
+        return scores, ask.state.radar.threshold_mm_h
+
+    def say(self, text: str) -> None:
+        super().say(text)
+        self.basis.setText("")
+
+    def present(self, result: tuple[Scores, float]) -> None:
+        self.basis.setText(draw_scores(self.plot, result[0], self.measure.currentData(), result[1]))
+
+    def _read_out(self, lead_min: float, _: float) -> None:
+        if self.has_content and self.measure.currentData() != "reliability":
+            scores, threshold = self.result
+            lead = min((key.lead_min for key in scores), key=lambda each: abs(each - lead_min))
+            parts = (
+                f"{key.method} {score.table.csi or 0:.3f}"
+                for key, score in scores.items()
+                if (key.lead_min, key.threshold_mm_h) == (lead, threshold)
+            )
+            self.bench.read_out.emit(
+                f"CSI at {lead:g} min, {self.basis.text()}: {', '.join(parts)}"
+            )

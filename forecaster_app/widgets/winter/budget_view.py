@@ -1,0 +1,217 @@
+"""The melt budget against time: intensity coloured by type, and the amount fallen against Rc."""
+
+from __future__ import annotations
+
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt6.QtWidgets import QVBoxLayout, QWidget
+
+from forecaster_app.physics.changeover.carried import hours_between
+from forecaster_app.physics.changeover.field import TRACE_MM_H
+from forecaster_app.physics.changeover.timeline import Basis, PlaceTimeline
+from forecaster_app.physics.precipitation.assessment import Assessment
+from forecaster_app.physics.precipitation.calls import Call
+from forecaster_app.physics.precipitation.ivens import melting_margin_mm
+from forecaster_app.physics.precipitation.spells import Piece, cut_piece
+from forecaster_app.widgets import theme
+from forecaster_app.widgets.bench import Bench
+from forecaster_app.widgets.controls import Numbers, first, label, set_tip
+from forecaster_app.widgets.panel import Ask, Panel
+from forecaster_app.widgets.plots import DASHED, DOTTED, SOLID, hatch, hour_plot, pen
+from forecaster_app.widgets.winter.profile_view import NO_SOUNDING
+
+_STYLES = {
+    Basis.UNSEEN: DOTTED,
+    Basis.OBSERVED: SOLID,
+    Basis.NOWCAST: DASHED,
+    Basis.ASSUMED: DOTTED,
+}
+_OPACITY = {Basis.UNSEEN: 0.3, Basis.OBSERVED: 1.0, Basis.NOWCAST: 0.7, Basis.ASSUMED: 0.3}
+
+
+class Stretch(NamedTuple):
+    piece: Piece
+    basis: Basis
+    rc_mm: tuple[float, float]
+
+    @property
+    def fallen_mm(self) -> tuple[float, float]:
+        return self.rc_mm[0] - self.piece.start_to_go_mm, self.rc_mm[1] - self.piece.end_to_go_mm
+
+
+class Course(NamedTuple):
+    origin: datetime | None
+    stretches: list[Stretch]
+    least_mm_h: float
+
+    @classmethod
+    def of_point(cls, assessment: Assessment) -> Course:
+        budget = assessment.budget
+        rcs = [moment.rc_mm for moment in budget.hourly]
+        stretches = [
+            Stretch(p, Basis.ASSUMED, (rcs[n], rcs[n + 1])) for n, p in enumerate(budget.pieces)
+        ]
+        return cls(assessment.sounding.origin.time, stretches, 0.0)
+
+    @classmethod
+    def of_place(cls, timeline: PlaceTimeline) -> Course:
+        nodes = timeline.nodes
+        stretches = [
+            Stretch(piece, nodes[n + 1].basis, (nodes[n].rc_mm, nodes[n + 1].rc_mm))
+            for n, piece in enumerate(timeline.pieces())
+        ]
+        return cls(timeline.changeover.start, stretches, TRACE_MM_H)
+
+
+class BudgetView(Panel):
+    title = "Melt budget"
+    empty = NO_SOUNDING
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self._add_fields()
+        look = theme.current()
+        (self.rates, self._rate_axis), (self.amounts, self._axis) = (
+            hour_plot("mm/h"),
+            hour_plot("mm"),
+        )
+        self.rates.hideAxis("bottom")
+        self._bars = pg.BarGraphItem(x0=[], x1=[], height=[], pen=pg.mkPen(None))
+        self.rates.addItem(self._bars)
+        self._fallen = {
+            basis: self.amounts.plot(pen=pen(look.text, 2, style))
+            for basis, style in _STYLES.items()
+        }
+        self._rc = self.amounts.plot(pen=pen(look.calls[Call.SNOW], 1.5))
+        self._rc_prime = self.amounts.plot(pen=pen(look.calls[Call.SLEET], 1))
+        self._cursors = [plot.cursor_line(look.forecast) for plot in (self.rates, self.amounts)]
+        self.rates.set_key(
+            ("fallen", look.text),
+            ("Rc: snow", look.calls[Call.SNOW]),
+            ("R′c: first flakes", look.calls[Call.SLEET]),
+            ("— radar  - - nowcast  ··· assumed", look.muted),
+        )
+        body = QWidget()
+        column = QVBoxLayout(body)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(self.rates, 2)
+        column.addWidget(self.amounts, 3)
+        self.set_body(body)
+        for plot in (self.rates, self.amounts):
+            plot.on_hover(self._read_out)
+            plot.on_click(self._go_to)
+
+    def _add_fields(self) -> None:
+        desk, bench = self.desk, self.bench
+        self.intensity = Numbers(
+            bench,
+            lambda state: state.changeover.later_mm_h,
+            lambda v: desk.adjust(winter={"intensities_mm_h": v or (1.0,)}, changeover={"later_mm_h": v}),
+            (0, 500), "auto", count=None,
+        )  # fmt: skip
+        self.fallen = Numbers(
+            bench,
+            lambda state: state.changeover.before_radar_mm,
+            lambda v: desk.adjust(winter={"fallen_mm": first(v, 0.0)}, changeover={"before_radar_mm": first(v)}),
+            (0, 2000), "mm",
+        )  # fmt: skip
+        self.unseen = Numbers(
+            bench,
+            lambda state: state.changeover.upstream_mm_h,
+            lambda v: desk.adjust(changeover={"upstream_mm_h": v}),
+            (0, 500), "unknown", count=None,
+        )  # fmt: skip
+        for text, field, stretch, tip in (
+            ("Intensity mm/h", self.intensity, 2, "One value an hour, the last repeating. With radar it applies "
+             "after the nowcast. Empty is 1 mm/h, or with radar the nowcast's last hour."),
+            ("Fallen mm", self.fallen, 1, "What has fallen since the sounding; with radar, before its first frame."),
+            ("Unseen mm/h", self.unseen, 1, "What fell where radar did not see: before its first frame, in "
+             "gaps and outside coverage. One value an hour from the sounding, the last repeating."),
+        ):  # fmt: skip
+            set_tip(field, tip)
+            self.bar.addWidget(label(text, "muted"))
+            self.bar.addWidget(field, stretch)
+
+    def compute(self, ask: Ask) -> tuple[Course, bool] | None:
+        if joined := ask.products.changeover.joined_or_none(ask.state):
+            return Course.of_place(joined.timeline(joined.place(ask.state))), True
+        assessment = ask.products.winter.assessment(ask.state)
+        return (Course.of_point(assessment), False) if assessment else None
+
+    def present(self, result: tuple[Course, bool]) -> None:
+        (origin, stretches, least), has_radar = result
+        self.unseen.setEnabled(has_radar)
+        self.intensity.setPlaceholderText("as the nowcast" if has_radar else "1")
+        if not stretches:
+            self.say("Radar and profile do not both reach this place.")
+            return
+        look = theme.current()
+        hours = np.array([stretch.piece[:2] for stretch in stretches])
+        rates = np.array([stretch.piece.intensity_mm_h for stretch in stretches])
+        rc, fallen = (
+            np.array([s.rc_mm for s in stretches]),
+            np.array([s.fallen_mm for s in stretches]),
+        )
+        top_rate = max(1.0, float(np.nan_to_num(rates).max())) * 1.1
+        bars = [
+            (spell.start_h, spell.end_h, top_rate, hatch(look.muted, 0.6))
+            if np.isnan(rate)
+            else (
+                spell.start_h,
+                spell.end_h,
+                rate,
+                theme.tinted(look.calls[spell.call], _OPACITY[s.basis] if has_radar else 0.75),
+            )
+            for s, rate in zip(stretches, rates, strict=True)
+            for spell in cut_piece(s.piece, least)
+        ]
+        self._bars.setOpts(
+            **dict(
+                zip(
+                    ("x0", "x1", "height", "brushes"),
+                    map(list, zip(*bars, strict=True)),
+                    strict=True,
+                )
+            )
+        )
+        for basis, curve in self._fallen.items():
+            own = np.array([stretch.basis is basis for stretch in stretches])[:, None]
+            curve.setData(hours.ravel(), np.where(own, fallen, np.nan).ravel(), connect="finite")
+        self._rc.setData(hours.ravel(), rc.ravel())
+        prime = np.maximum(
+            rc - np.where(rates > least, melting_margin_mm(rates), np.nan)[:, None], 0
+        )
+        self._rc_prime.setData(hours.ravel(), prime.ravel(), connect="finite")
+        self._axis.set_origin(origin)
+        top = max(1.0, min(max(rc.max(), fallen.max()) * 1.1, 2.5 * rc.max() + 3))
+        self.amounts.setRange(xRange=(hours.min(), hours.max()), yRange=(0, top), padding=0.01)
+        self.rates.setRange(xRange=(hours.min(), hours.max()), yRange=(0, top_rate), padding=0.01)
+
+    def mark_time(self) -> None:
+        origin, shown = self.result[0].origin if self.result else None, self.desk.shown
+        for line in self._cursors:
+            line.setPos(hours_between(origin, shown) if origin and shown else 0)
+
+    def _go_to(self, hour: float, _: float) -> None:
+        if self.has_content and (origin := self.result[0].origin):
+            self.desk.show_time(origin + timedelta(minutes=5 * round(hour * 12)))
+
+    def _read_out(self, hour: float, _: float) -> None:
+        origin, stretches, least = self.result[0] if self.has_content else (None, [], 0)
+        for stretch in stretches:
+            for spell in cut_piece(stretch.piece, least):
+                if spell.start_h <= hour < spell.end_h:
+                    when = (
+                        f"{origin + timedelta(hours=hour):%H:%M} UTC"
+                        if origin
+                        else f"+{hour:.1f} h"
+                    )
+                    rate = stretch.piece.intensity_mm_h
+                    self.bench.read_out.emit(
+                        f"{when} · {spell.call.words}{f', {rate:.1f} mm/h' if rate > 0 else ''} ({stretch.basis}) · "
+                        f"fallen {np.interp(hour, stretch.piece[:2], stretch.fallen_mm):.1f} of {stretch.rc_mm[1]:.1f} mm"
+                    )

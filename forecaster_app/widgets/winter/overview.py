@@ -1,0 +1,190 @@
+"""Many profiles at once: the station map, and the time–height section of one station."""
+
+from __future__ import annotations
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt6.QtGui import QColor
+
+from forecaster_app.desk.winter import Glance, Section, timestamp
+from forecaster_app.physics.grid import Grid
+from forecaster_app.physics.precipitation.calls import TYPES, Call
+from forecaster_app.physics.sounding.profile import SoundingEntry
+from forecaster_app.widgets import theme
+from forecaster_app.widgets.bench import Bench
+from forecaster_app.widgets.controls import chooser
+from forecaster_app.widgets.maps.canvas import MapCanvas, prepare_lines
+from forecaster_app.widgets.maps.layer_map import PICK_PIXELS
+from forecaster_app.widgets.maps.painting import Swatch, ramp
+from forecaster_app.widgets.panel import Ask, Panel
+from forecaster_app.widgets.plots import hour_plot, pen
+from forecaster_app.widgets.winter.profile_view import NO_SOUNDING
+
+_RC_EDGES_MM = (0, 0.1, 1, 3, 5, 10, 20, 50)
+_SECTION_RANGE_K = 12.0
+
+
+def describe(entry: SoundingEntry, glance: Glance) -> str:
+    return f"{entry.origin.describe()} · {glance.call.words}" + (
+        f" · Rc {glance.rc_mm:.1f} mm" if glance.rc_mm >= 0 else ""
+    )
+
+
+class StationMap(Panel):
+    title = "Stations"
+    empty = "Soundings with a position appear here, coloured by their call or by Rc."
+    follows_drag = False
+    working = "Assessing the stations"
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self.colouring = chooser(
+            {"call": "Colour by call", "rc": "Colour by Rc"}, lambda _: self.refresh()
+        )
+        self.bar.addWidget(self.colouring)
+        self.bar.addStretch()
+        self.canvas = MapCanvas(hatched=False)
+        self.dots = self.canvas.add(pg.ScatterPlotItem(), 7)
+        self.set_body(self.canvas)
+        self.canvas.hovered.connect(self._read_out)
+        self.canvas.clicked.connect(self._choose)
+
+    def compute(
+        self, ask: Ask
+    ) -> tuple[Grid, dict[SoundingEntry, Glance], SoundingEntry | None] | None:
+        glances = ask.products.winter.stations(ask.state, ask.progress)
+        if not glances:
+            return None
+        grid = Grid.holding(*np.array([entry.origin.position for entry in glances]).T)
+        prepare_lines(grid)
+        return grid, glances, ask.products.winter.entry(ask.state)
+
+    def present(
+        self, result: tuple[Grid, dict[SoundingEntry, Glance], SoundingEntry | None]
+    ) -> None:
+        grid, glances, chosen = result
+        look, canvas = theme.current(), self.canvas
+        canvas.set_grid(grid)
+        if self.colouring.currentData() == "call":
+            colours = [QColor(look.calls[glance.call]) for glance in glances.values()]
+            canvas.legend.show_swatches(
+                [Swatch(QColor(look.calls[c]), c.words) for c in (*TYPES, Call.UNKNOWN)]
+            )
+        else:
+            shades = ramp("-viridis", len(_RC_EDGES_MM), look.name)
+            colours = [
+                shades[int(np.digitize(g.rc_mm, _RC_EDGES_MM)) - 1]
+                if g.rc_mm >= 0
+                else QColor(look.muted)
+                for g in glances.values()
+            ]
+            canvas.legend.show_swatches(
+                [Swatch(c, f"{e:g}", True) for c, e in zip(shades, _RC_EDGES_MM, strict=True)], "mm"
+            )
+        x, y = canvas.points(*np.array([entry.origin.position for entry in glances]).T)
+        rims = [pen(look.text, 2) if entry is chosen else pen(look.plot) for entry in glances]
+        self.dots.setData(
+            x, y, brush=colours, pen=rims, size=[14 if e is chosen else 9 for e in glances]
+        )
+        named = [
+            (f" {e.origin.place}", *at)
+            for e, *at in zip(glances, x, y, strict=True)
+            if e is chosen or len(glances) < 12
+        ]
+        canvas.set_labels("stations", named)  # type: ignore[arg-type]
+
+    def _near(self, lat: float, lon: float) -> SoundingEntry | None:
+        if not self.has_content:
+            return None
+        entries = list(self.result[1])
+        apart = self.canvas.pixels_to(*np.array([e.origin.position for e in entries]).T, lat, lon)
+        return entries[apart.argmin()] if apart.min() < PICK_PIXELS else None
+
+    def _read_out(self, lat: float, lon: float) -> None:
+        entry = self._near(lat, lon)
+        self.bench.read_out.emit(describe(entry, self.result[1][entry]) if entry else "")
+
+    def _choose(self, lat: float, lon: float) -> None:
+        if entry := self._near(lat, lon):
+            self.desk.update(chosen=entry)
+
+
+class TimeHeight(Panel):
+    title = "Time–height"
+    empty = (
+        "Open a series of profiles of one station, such as a BUFKIT file or an IGRA2 archive. "
+        + NO_SOUNDING
+    )
+    follows_drag = False
+    working = "Drawing the section"
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self.plot, self._axis = hour_plot("km above ground")
+        self.set_body(self.plot)
+        self.plot.on_hover(self._read_out)
+        self.plot.on_click(
+            lambda hour, _: self.desk.update(chosen=self.result[0].entries[self._nearest(hour)])
+        )
+        self._hours = np.empty(0)
+
+    def compute(self, ask: Ask) -> tuple[Section, SoundingEntry | None] | None:
+        section = ask.products.winter.section(ask.state, ask.progress)
+        return (section, ask.products.winter.entry(ask.state)) if section else None
+
+    def present(self, result: tuple[Section, SoundingEntry | None]) -> None:
+        section, chosen = result
+        look, plot = theme.current(), self.plot
+        plot.clear()
+        self._axis.set_origin(section.entries[0].origin.time)
+        hours = self._hours = (
+            np.array([timestamp(e) for e in section.entries]) - timestamp(section.entries[0])
+        ) / 3600
+        usual = max(float(np.median(np.diff(hours))), 0.5)
+        left, right, top = hours[0] - usual / 2, hours[-1] + usual / 2, section.heights_m[-1] / 1000
+        moments = np.linspace(left, right, 600)
+        field = np.array([np.interp(moments, hours, level) for level in section.wet_bulb_c.T])
+        field[:, np.abs(moments[:, None] - hours).min(1) > 1.01 * usual] = np.nan
+        # The jump in colour at 0 °C is the line that matters.
+        cold, warm = theme.tinted(look.accent, 0.3), theme.tinted(look.danger, 0.55)
+        scale = pg.ColorMap(
+            [0, 0.499, 0.501, 1], [theme.tinted(look.accent, 0.95), cold, warm, QColor(look.danger)]
+        )
+        image = pg.ImageItem(
+            field,
+            levels=(-_SECTION_RANGE_K, _SECTION_RANGE_K),
+            lut=scale.getLookupTable(alpha=True),
+        )
+        image.setRect(left, 0, right - left, top)
+        plot.addItem(image)
+        brushes = [look.calls[glance.call] for glance in section.glances]
+        plot.addItem(
+            pg.BarGraphItem(
+                x=hours,
+                width=usual,
+                y0=-0.09 * top,
+                y1=-0.02 * top,
+                brushes=brushes,
+                pen=pg.mkPen(None),
+            )
+        )
+        if chosen in section.entries:
+            plot.cursor_line(look.text).setPos(hours[section.entries.index(chosen)])
+        seen = [call for call in Call if any(glance.call is call for glance in section.glances)]
+        plot.set_key(
+            ("Tw above 0 °C", look.danger),
+            ("below", look.accent),
+            ("· type:", look.muted),
+            *((c.words, look.calls[c]) for c in seen),
+        )
+        plot.setRange(xRange=(left, right), yRange=(-0.1 * top, top), padding=0)
+
+    def _nearest(self, hour: float) -> int:
+        return int(np.argmin(np.abs(self._hours - hour)))
+
+    def _read_out(self, hour: float, km: float) -> None:
+        if self.has_content:
+            section, number = self.result[0], self._nearest(hour)
+            wet_bulb = np.interp(km * 1000, section.heights_m, section.wet_bulb_c[number])
+            about = describe(section.entries[number], section.glances[number])
+            self.bench.read_out.emit(f"{about} · Tw {wet_bulb:.1f} °C at {max(km, 0):.1f} km")

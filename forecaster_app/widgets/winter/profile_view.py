@@ -1,0 +1,169 @@
+"""The skew-T and the low-level wet-bulb view, in which the profile is dragged."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from PyQt6.QtCore import QPointF, Qt
+
+from forecaster_app.physics.precipitation.assessment import Assessment
+from forecaster_app.physics.sounding import editing
+from forecaster_app.physics.sounding.profile import Sounding, SoundingEntry
+from forecaster_app.physics.sounding.thermodynamics import at_pressure
+from forecaster_app.widgets import theme
+from forecaster_app.widgets.bench import Bench
+from forecaster_app.widgets.panel import Ask, Panel
+from forecaster_app.widgets.plots import DOTTED, pen
+from forecaster_app.widgets.winter.diagram import Diagram, trace_colours
+
+NO_SOUNDING = "Open a sounding (Ctrl+O), drop one here, or paste one (Ctrl+V)."
+_GRAB_PIXELS = 14
+_KEY_STEP_HPA, _KEY_STEP_K = 15.0, 0.2
+
+
+class Shown(NamedTuple):
+    entry: SoundingEntry
+    assessment: Assessment
+    overlays: list[Sounding]
+
+
+class SkewT(Panel):
+    title = "Skew-T"
+    empty = NO_SOUNDING
+    skewed = True
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self.low = not self.skewed
+        self.diagram = Diagram(self.skewed)
+        self.set_body(self.diagram)
+        self._framed: object = None
+        self._grabbed: tuple[Sounding, float, bool, float] | None = None
+        self._level_hpa: float | None = None
+        self._level = self.diagram.addLine(y=-1, pen=pen(theme.current().text, 1, DOTTED))
+        self.diagram.getViewBox().mouseDragEvent = self._drag
+        self.diagram.on_hover(self._hover)
+
+    def toggle_zoom(self) -> None:
+        self.low = not self.low
+        self.refresh()
+
+    def compute(self, ask: Ask) -> Shown | None:
+        winter = ask.products.winter
+        entry, assessment = winter.entry(ask.state), winter.assessment(ask.state)
+        return (
+            Shown(entry, assessment, winter.overlays(ask.state)) if entry and assessment else None
+        )
+
+    def present(self, shown: Shown) -> None:
+        sounding, diagram, look = shown.assessment.sounding, self.diagram, theme.current()
+        reframed = self._framed != (shown.entry, self.low)
+        if reframed:
+            self._framed, self._level_hpa = (shown.entry, self.low), None
+            self._level.setPos(-1)
+            diagram.frame(sounding, self.low)
+        diagram.draw_profile(sounding)
+        diagram.draw_layers(shown.assessment.air)
+        if self.desk.state.edits_before_drag is not None:
+            return
+        if reframed:
+            diagram.draw_diagnostics(None)
+        diagram.draw_overlays(shown.overlays)
+        names = zip(("T", "Td", "Tw"), trace_colours().values(), strict=True)
+        others = [("dotted: " + "; ".join(s.origin.describe() for s in shown.overlays), look.muted)]
+        diagram.set_key(
+            *names, (sounding.origin.describe(), look.text), *others[: len(shown.overlays)]
+        )
+        winter = self.desk.products.winter
+        self.bench.jobs.request(
+            (self, "diagnostics"),
+            lambda _: winter.diagnostics(sounding),
+            diagram.draw_diagnostics,
+            lambda _: diagram.draw_diagnostics(None),
+        )
+
+    def _hover(self, x: float, y: float) -> None:
+        if self.has_content:
+            near = self._trace_near(x, y) is not None
+            self.diagram.setCursor(
+                Qt.CursorShape.SizeHorCursor if near else Qt.CursorShape.ArrowCursor
+            )
+            self._read_out(self.diagram.reading(x, y)[0])
+
+    def _read_out(self, pressure: float) -> None:
+        sounding: Sounding = self.result.assessment.sounding
+        parts = [f"{pressure:.0f} hPa"]
+        for name, form in (
+            ("height_m", "{:.0f} m"),
+            ("temperature_c", "T {:.1f} °C"),
+            ("dewpoint_c", "Td {:.1f} °C"),
+            ("wet_bulb_c", "Tw {:.1f} °C"),
+        ):
+            value = float(at_pressure(pressure, sounding.pressure_hpa, getattr(sounding, name)))
+            parts += [form.format(value)] if np.isfinite(value) else []
+        wind = sounding.mean_wind(pressure)
+        self.bench.read_out.emit(" · ".join([*parts, *([wind.describe()] if wind else [])]))
+
+    def _trace_near(self, x: float, y: float) -> bool | None:
+        """Return whether the trace under the pointer is the dew point's; None if there is none."""
+        sounding: Sounding = self.result.assessment.sounding
+        pressure, temperature = self.diagram.reading(x, y)
+        pressure = min(pressure, float(sounding.pressure_hpa[0]))
+        air, dew = (
+            np.nan_to_num(
+                at_pressure(pressure, sounding.pressure_hpa, values) - temperature, nan=np.inf
+            )
+            for values in (sounding.temperature_c, sounding.dewpoint_c)
+        )
+        if min(abs(air), abs(dew)) > _GRAB_PIXELS * self.diagram.getViewBox().viewPixelSize()[0]:
+            return None
+        # Where the two coincide, the left side is the dew point's.
+        return bool(abs(dew) < abs(air) or (dew == air and dew > 0))
+
+    def _drag(self, event: Any, axis: int | None = None) -> None:
+        def point(position: QPointF) -> tuple[float, float]:
+            found = self.diagram.getViewBox().mapSceneToView(position)
+            return found.x(), found.y()
+
+        if event.isStart() and self.has_content:
+            start = point(event.buttonDownScenePos())
+            is_dewpoint = self._trace_near(*start)
+            if is_dewpoint is not None:
+                sounding = self.desk.state.profile(self.result.entry)
+                self._grabbed = sounding, self.diagram.reading(*start)[0], is_dewpoint, start[0]
+        if self._grabbed is None:
+            return
+        event.accept()
+        sounding, pressure, is_dewpoint, start_x = self._grabbed
+        edited = editing.shift(
+            sounding, pressure, point(event.scenePos())[0] - start_x, is_dewpoint
+        )
+        if event.isFinish():
+            self._grabbed = None
+        self.desk.edit(self.result.entry, edited, dragging=not event.isFinish())
+
+    def move_level(self, steps: int) -> None:
+        """Move the level that the keys edit."""
+        if self.has_content:
+            levels = self.result.assessment.air.column.pressure_hpa
+            wanted = (
+                levels[0] if self._level_hpa is None else self._level_hpa - steps * _KEY_STEP_HPA
+            )
+            beyond = levels[levels <= wanted][:1] if steps > 0 else levels[levels >= wanted][-1:]
+            self._level_hpa = float(beyond[0] if len(beyond) else levels[-1 if steps > 0 else 0])
+            self._level.setPos(self.diagram.place(self._level_hpa, 0)[1].item())
+            self._read_out(self._level_hpa)
+
+    def nudge(self, steps: int, dewpoint: bool) -> None:
+        if self.has_content:
+            if self._level_hpa is None:
+                self.move_level(0)
+            sounding = self.desk.state.profile(self.result.entry)
+            edited = editing.shift(sounding, self._level_hpa or 0, steps * _KEY_STEP_K, dewpoint)
+            self.desk.edit(self.result.entry, edited)
+
+
+class WetBulbView(SkewT):
+    title = "Wet-bulb"
+    skewed = False

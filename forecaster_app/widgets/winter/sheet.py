@@ -1,0 +1,17 @@
+"""The Winter tab's views of one profile, laid out for a picture."""
+
+from forecaster_app.widgets.bench import Bench
+from forecaster_app.widgets.winter.budget_view import BudgetView
+from forecaster_app.widgets.winter.headline import Headline, OddsAndLimits
+from forecaster_app.widgets.winter.profile_view import SkewT, WetBulbView
+from forecaster_app.widgets.workspace import Workspace
+
+
+class ProfileSheet(Workspace):
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench, Headline(bench))
+        wet_bulb, skew_t = WetBulbView(bench), SkewT(bench)
+        self.stack([wet_bulb], (55, 62))
+        self.stack([skew_t], (45, 62))
+        self.stack([BudgetView(bench)], (55, 38), "bottom", wet_bulb)
+        self.stack([OddsAndLimits(bench)], (45, 38), "bottom", skew_t)

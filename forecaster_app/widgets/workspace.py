@@ -1,0 +1,107 @@
+"""A tab: the answer on top, and panels under it that can be dragged into any arrangement."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from PyQt6.QtWidgets import QVBoxLayout, QWidget
+from pyqtgraph.dockarea import Dock, DockArea, DockLabel
+
+from forecaster_app.desk.products import Products
+from forecaster_app.desk.state import State
+from forecaster_app.desk.steps import Steps, radar_steps
+from forecaster_app.widgets import theme
+from forecaster_app.widgets.bench import Bench
+
+
+class Action(NamedTuple):
+    """Declared once; it becomes a menu entry and a shortcut."""
+
+    text: str
+    shortcut: str
+    run: Callable[[], object]
+    is_on: Callable[[], bool] | None = None
+
+
+class _Label(DockLabel):
+    def updateStyle(self) -> None:
+        look = theme.current()
+        colour, ground = (look.muted, look.window) if self.dim else (look.text, look.raised)
+        self.setStyleSheet(
+            f"DockLabel {{ color: {colour}; background: {ground}; padding: 0 4px; }}"
+        )
+
+    def mouseDoubleClickEvent(self, event: Any) -> None:
+        """A panel stays in its window, where the shortcuts and the timeline are."""
+
+
+class Workspace(QWidget):
+    title = ""
+    steps: Callable[[Products, State], Steps] = staticmethod(radar_steps)
+
+    def __init__(self, bench: Bench, banner: QWidget) -> None:
+        super().__init__()
+        self.bench = bench
+        self.desk = bench.desk
+        self.banner = banner
+        self.area = DockArea()
+        self.docks: dict[str, Any] = {}
+        self.panels: dict[str, Any] = {}
+        column = QVBoxLayout(self)
+        column.setContentsMargins(4, 2, 4, 0)
+        column.setSpacing(2)
+        column.addWidget(banner)
+        column.addWidget(self.area, 1)
+
+    def stack(
+        self, panels: Sequence[Any], size: tuple[int, int], side: str = "right", of: Any = None
+    ) -> None:
+        """Add panels on top of each other, the first in front, at a side of another or of the tab."""
+        anchor = self.docks[of.title] if of else None
+        for panel in panels:
+            dock = Dock(panel.title, size=size, autoOrientation=False, label=_Label(panel.title))
+            dock.nStyle = dock.hStyle = dock.vStyle = "Dock > QWidget { border: 0; }"
+            dock.addWidget(panel)
+            self.area.addDock(dock, side, anchor)
+            self.docks[panel.title], self.panels[panel.title] = dock, panel
+            side, anchor = "below", dock
+        self.reveal(panels[0].title)
+
+    def reveal(self, title: str) -> None:
+        dock = self.docks[title]
+        if dock.container().type() == "tab":
+            dock.raiseDock()
+
+    def actions_here(self) -> Iterator[Action]:
+        """Yield what the tab's own menu offers."""
+        for number, title in enumerate(self.panels, 1):
+            keys = f"Alt+{number % 10}" if number <= 10 else f"Alt+Shift+{number - 10}"
+            yield Action(f"Show: {title}", keys, lambda title=title: self._focus(title))  # type: ignore[misc]
+
+    def _focus(self, title: str) -> None:
+        self.reveal(title)
+        self.panels[title].setFocus()
+
+    def layout_state(self) -> Any:
+        return self.area.saveState()["main"]
+
+    def restore_layout(self, saved: Any) -> None:
+        """Arrange the panels as saved, if that arrangement has just today's panels."""
+        if sorted(_dock_names(saved)) == sorted(self.docks):
+            self.area.restoreState({"main": saved, "float": []})
+
+
+def _dock_names(node: Any) -> Iterator[str]:
+    match node:
+        case ["dock", str(name), dict()]:
+            yield name
+        case ["horizontal" | "vertical", list(parts), {"sizes": list()}] | [
+            "tab",
+            list(parts),
+            {"index": int()},
+        ]:
+            for part in parts:
+                yield from _dock_names(part)
+        case _:
+            yield ""
