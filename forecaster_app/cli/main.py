@@ -19,6 +19,12 @@ COMMANDS = {
     "nowcast": "Forecast the radar up to two hours ahead.",
     "verify": "Score nowcasts against later frames.",
     "changeover": "Time the change to snow from radar and a profile.",
+    "trajectory": "Follow the air through a model's fields.",
+    "temp": "Build tomorrow's sounding from trajectories.",
+    "isentropic": "Analyse the flow on a θ or θw surface.",
+    "mcc": "Say where a convective complex will form.",
+    "maddox": "Track cloud shields on infrared images.",
+    "climate": "Say how rare snow, rain or wind is.",
 }
 
 

@@ -32,7 +32,6 @@ PLACES = (
     Place("De Kooy", 52.92, 4.78, 1),
     Place("Eelde", 53.12, 6.58, 4),
 )
-REPORT_INTENSITIES_MM_H = (*[1.4] * 11, 1.6, 1.6, 1.2, 1.5, 1.3, 1.4, 1.3, 1.0, 1.1)
 FRONT = RainBand(1.7, 190, echoes=Wind(225, 13), band=Wind(205, 4), patchiness=0.65, seed=1981)
 
 TRAPPES_LEVELS = (

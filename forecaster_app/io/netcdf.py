@@ -66,7 +66,10 @@ def read_times(variable: Any, values: Any = None, like: Any = None) -> list[date
         only_use_python_datetimes=True,
     )
     rounded = (stamp + timedelta(milliseconds=500) for stamp in stamps)
-    return [datetime(*stamp.timetuple()[:6], tzinfo=UTC) for stamp in rounded]
+    return [
+        datetime.combine(stamp.date(), stamp.time().replace(microsecond=0), UTC)
+        for stamp in rounded
+    ]
 
 
 def write_times(dataset: Any, name: str, times: list[datetime] | datetime, standard: str) -> None:

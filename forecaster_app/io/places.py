@@ -40,7 +40,10 @@ def parse_place(text: str) -> Place:
         raise ForecasterError(
             f"'{text}' is not LAT,LON with an optional NAME before and METRES after"
         )
-    return Place(", ".join(parts) or describe_position(*numbers[:2]), *numbers)
+    lat, lon, *height = numbers
+    return Place(
+        ", ".join(parts) or describe_position(lat, lon), lat, lon, height[0] if height else None
+    )
 
 
 def _places(table: Table) -> list[Place]:

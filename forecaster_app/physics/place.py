@@ -11,6 +11,8 @@ class Place:
     latitude: float
     longitude: float
     elevation_m: float | None = None
+    climate_record: str | None = None
+    """The file of the climate station that tells how rare a total is here."""
 
     def __post_init__(self) -> None:
         if not (abs(self.latitude) <= 90 and abs(self.longitude) <= 360):

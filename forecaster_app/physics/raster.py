@@ -69,7 +69,7 @@ def weighted_blurs(
     so every cell gets a value.
     """
     weighted = field * weight
-    estimate = np.float32(weighted.sum() / max(weight.sum(), 1e-6))
+    estimate = np.array(weighted.sum() / max(float(weight.sum()), 1e-6), np.float32)
     blurs = []
     for sigma in reversed(list(sigmas_cells)):
         estimate = (blur(weighted, sigma) + _PRIOR_WEIGHT * estimate) / (

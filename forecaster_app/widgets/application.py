@@ -12,6 +12,7 @@ from contextlib import suppress
 from functools import cache
 from types import TracebackType
 
+from PyQt6.QtCore import qInstallMessageHandler
 from PyQt6.QtGui import QIcon, QPixmap
 from PyQt6.QtWidgets import QApplication
 
@@ -33,6 +34,7 @@ def application(offscreen: bool = False) -> QApplication:
     # Windows' offscreen platform finds no fonts, and its own works without showing anything.
     if offscreen and os.name != "nt":
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
+        qInstallMessageHandler(lambda kind, context, text: _log.debug("Qt: %s", text))
     made = QApplication(["forecaster"])
     made.setApplicationName("Forecaster")
     icon = QPixmap()

@@ -47,7 +47,7 @@ class Jobs(QObject):
         self._running: dict[Hashable, _Job] = {}
         self._waiting: dict[Hashable, _Job] = {}
         self._closed = False
-        self._finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)  # type: ignore[call-arg]
+        self._finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     def request(
         self,

@@ -6,6 +6,7 @@ import html
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -23,7 +24,7 @@ from forecaster_app.widgets.bench import Bench
 from forecaster_app.widgets.plots import Plot, draw_reliability
 from forecaster_app.widgets.radar.loop import RadarMap
 from forecaster_app.widgets.radar.skill import draw_scores
-from forecaster_app.widgets.window import TABS
+from forecaster_app.widgets.window import make_tab
 from forecaster_app.widgets.winter.overview import StationMap
 from forecaster_app.widgets.winter.profile_view import SkewT
 from forecaster_app.widgets.winter.sheet import ProfileSheet
@@ -70,7 +71,7 @@ def shown(
 
 def save_view(path: Path, desk: Desk, name: str) -> None:
     """Save a tab or one of `VIEWS`."""
-    with shown(desk, *(VIEWS.get(name) or (TABS[name], _TAB_SIZE))) as (view, _):
+    with shown(desk, *(VIEWS.get(name) or (partial(make_tab, name), _TAB_SIZE))) as (view, _):
         exports.save_image(path, view.grab().toImage())
 
 

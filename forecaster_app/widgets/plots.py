@@ -45,6 +45,9 @@ class Plot(pg.PlotWidget):
         for side, text in (("left", left), ("bottom", bottom)):
             axis = self.getAxis(side)
             axis.setPen(theme.current().grid)
+            axis.setTextPen(theme.current().muted)
+            axis.setStyle(maxTickLevel=1, maxTextLevel=0)
+            axis.setTickDensity(1.4)
             axis.enableAutoSIPrefix(False)
             if text:
                 self.setLabel(side, text)
@@ -89,6 +92,7 @@ class HourAxis(pg.AxisItem):
 
     def __init__(self) -> None:
         super().__init__("bottom", pen=theme.current().grid)
+        self.setTextPen(theme.current().muted)
         self.origin: datetime | None = None
 
     def set_origin(self, origin: datetime | None) -> None:

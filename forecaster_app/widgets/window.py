@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 from PyQt6.QtCore import QByteArray, QMimeData, Qt, QTimer
@@ -30,14 +31,25 @@ from forecaster_app.physics.types import ForecasterError, Progress
 from forecaster_app.widgets import menus, theme
 from forecaster_app.widgets.bench import Bench
 from forecaster_app.widgets.controls import label, set_role
-from forecaster_app.widgets.radar.tab import RadarTab
 from forecaster_app.widgets.sidebar import Sidebar
 from forecaster_app.widgets.status import ProblemBar, StatusBar
 from forecaster_app.widgets.timeline import Timeline
-from forecaster_app.widgets.winter.tab import WinterTab
 from forecaster_app.widgets.workspace import Workspace
 
-TABS: dict[str, Callable[[Bench], Workspace]] = {"Winter": WinterTab, "Radar": RadarTab}
+TABS = {
+    "Winter": "winter.tab.WinterTab",
+    "Radar": "radar.tab.RadarTab",
+    "Forecast TEMP": "forecast_temp.tab.ForecastTempTab",
+    "Convection": "convection.tab.ConvectionTab",
+    "Climate": "climate.tab.ClimateTab",
+}
+
+
+def make_tab(title: str, bench: Bench) -> Workspace:
+    """A tab's modules are imported when it is first shown, which shortens the start."""
+    module, _, name = TABS[title].rpartition(".")
+    tab: Workspace = getattr(import_module(f"forecaster_app.widgets.{module}"), name)(bench)
+    return tab
 
 
 class MainWindow(QMainWindow):
@@ -64,7 +76,7 @@ class MainWindow(QMainWindow):
         ticker.start(20_000)
 
     def _build(self) -> None:
-        """Make the views. A tab is made when it is first shown, which shortens the start."""
+        """Make the views, all but the tabs that are not shown."""
         bench = self.bench
         self._made: dict[str, Workspace] = {}
         self.problems, self.sidebar, self.timeline = (
@@ -127,8 +139,8 @@ class MainWindow(QMainWindow):
 
     def _tab_changed(self) -> None:
         title, page = self.tab_titles[self.tabs.currentIndex()], self.tabs.currentWidget()
-        if title not in self._made and page and (layout := page.layout()):
-            self._made[title] = TABS[title](self.bench)
+        if title not in self._made and page and (layout := page.layout()) is not None:
+            self._made[title] = make_tab(title, self.bench)
             self._made[title].restore_layout(self.settings.layout.get(title))
             layout.addWidget(self._made[title])
         self.menus["tab"].setTitle(f"&{title}")

@@ -23,7 +23,7 @@ def read_odim(payload: Payload, context: ReadContext) -> Iterator[Volume]:
     with open_hdf5(payload) as file:
         what, where = file["what"], file["where"]
         time = parse_time(f"{attribute(what, 'date')} {attribute(what, 'time')}")
-        site = [float(attribute(where, name)) for name in ("lat", "lon", "height")]
+        lat, lon, height = [float(attribute(where, name)) for name in ("lat", "lon", "height")]
         source = attribute(what, "source", "")
         named = re.search(r"PLC:([^,;]+)", source) or re.search(r"(?:NOD|RAD):([^,;]+)", source)
         wavelength = attribute(file["how"], "wavelength", 0) if "how" in file else 0
@@ -40,7 +40,7 @@ def read_odim(payload: Payload, context: ReadContext) -> Iterator[Volume]:
     # ODIM prescribes centimetres, and some radars give metres.
     centimetres = wavelength * 100 if wavelength < 0.2 else wavelength
     name = named[1] if named else payload.base_name
-    yield Volume.of(name, time, *site, sweeps, payload.name, centimetres or None)
+    yield Volume.of(name, time, lat, lon, height, sweeps, payload.name, centimetres or None)
 
 
 def _sweep(scan: Any) -> Sweep | None:

@@ -62,7 +62,8 @@ def _origin(source: str, header: re.Match[str], block: str) -> Origin:
 
 
 def _levels(block: str, first_line: int) -> Levels:
-    rows, broken, surface = [], {}, None
+    rows: list[list[float]] = []
+    broken, surface = {}, None
     for number, line in enumerate(block.split("\n"), first_line):
         words = line.split()
         if words and words[0] in ("4", "5", "6", "7", "8", _SURFACE):

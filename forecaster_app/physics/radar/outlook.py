@@ -24,6 +24,8 @@ _RANK_SPREADS = 0.4
 """Cells are ranked by their 60th percentile, which lies this many spreads above the median."""
 _MOST_AREA_PER_MOVED = 1.6
 """Rain that leaves the coverage is not put back elsewhere in it, beyond this factor."""
+_PIECE = 8192
+"""Cells at a time: pieces that fit the processor's cache are quicker than the whole."""
 _WET, _HEAVY = NAMES.index("moved_wet_6km"), NAMES.index("moved_heavy_12km")
 
 
@@ -50,19 +52,16 @@ class Network:
         """Return the median and the spread of the level."""
         shape = groups[0].shape[:2]
         rows = [group.reshape(-1, 4) for group in groups]
-        weights = [self.inputs[4 * n : 4 * n + 4].T.copy() for n in range(len(groups))]
-        offset = (self.inputs[-2] * lead_predictor(lead_min) + self.inputs[-1])[:, None]
-        result = np.empty((2, len(rows[0])), np.float32)
-        # Pieces that fit the processor's cache are several times quicker than the whole.
-        for first in range(0, len(rows[0]), 4096):
-            piece = slice(first, first + 4096)
-            units = weights[0] @ rows[0][piece].T
-            for weight, values in zip(weights[1:], rows[1:], strict=True):
-                units += weight @ values[piece].T
-            units += offset
-            result[:, piece] = self.outputs[:-1].T @ np.maximum(units, 0, out=units)
-        result += self.outputs[-1][:, None]
-        return result[0].reshape(shape), np.exp(-result[1]).reshape(shape)
+        offsets = np.tile(self.inputs[-2] * lead_predictor(lead_min) + self.inputs[-1], (_PIECE, 1))
+        result = np.empty((len(rows[0]), 2), np.float32)
+        for first in range(0, len(result), _PIECE):
+            piece = slice(first, first + _PIECE)
+            units = offsets[: len(result[piece])].copy()
+            for number, values in enumerate(rows):
+                units += values[piece] @ self.inputs[4 * number : 4 * number + 4]
+            result[piece] = cv2.threshold(units, 0, 0, cv2.THRESH_TOZERO)[1] @ self.outputs[:-1]
+        median, sharpness = (result[:, n].reshape(shape) + self.outputs[-1, n] for n in (0, 1))
+        return median, np.exp(-sharpness)
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +112,7 @@ class Painter:
         # The top thousandth is left out, since that is where clutter sits.
         shares = np.geomspace(1, 1e-3, 200)
         self._rates = wet[(shares * (len(wet) - 1)).astype(int)] if len(wet) else wet
-        self._areas = shares * len(wet) / max(np.count_nonzero(~np.isnan(rate)), 1)
+        self._areas = shares * len(wet) / max(int(np.count_nonzero(~np.isnan(rate))), 1)
 
     def paint(self, outlook: Outlook) -> FloatArray:
         """Return rates on the full grid."""

@@ -53,11 +53,11 @@ def simulate_radar(
     km = grid.cell_km
     layers = [np.moveaxis(_noise(random, width / km), 2, 0).copy() for width, _, _ in _SCALES]
     cells = raster.identity(grid.shape)
-    east, south = np.moveaxis((cells - np.float32([grid.columns, grid.rows]) / 2) * km, 2, 0)
+    east, south = np.moveaxis((cells - np.array(grid.shape[::-1], "f4") / 2) * km, 2, 0)
     outside = np.hypot(east, south) > min(grid.shape) * km / 2
     heading = np.radians(rain.band.direction_deg)
     ahead_km = (-east * np.sin(heading) + south * np.cos(heading)).astype(np.float32)
-    drift = np.float32(rain.echoes.components) * np.float32([0.06, -0.06]) / km
+    drift = np.array(rain.echoes.components) * [0.06, -0.06] / km
     frames = []
     for time in times:
         minutes = minutes_between(reference, time)

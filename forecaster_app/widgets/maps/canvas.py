@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import QPointF, QRectF, Qt, pyqtSignal
-from PyQt6.QtGui import QColor, QPainter, QPixmap
+from PyQt6.QtGui import QColor, QPainter, QPainterPath, QPixmap, QTransform
 from PyQt6.QtWidgets import QGraphicsItem, QVBoxLayout, QWidget
 
 from forecaster_app.io.map_lines import lines_on
@@ -39,7 +39,7 @@ class _HatchedView(pg.GraphicsView):
         self._tile = QPixmap(_HATCH_PIXELS * 16, _HATCH_PIXELS * 16)
         self._tile.fill(QColor(look.window))
         with QPainter(self._tile) as painter:
-            painter.setPen(theme.tinted(look.muted, 0.42))
+            painter.setPen(theme.tinted(look.muted, 0.55))
             for start in range(-1, 2 * self._tile.width(), _HATCH_PIXELS):
                 painter.drawLine(start, 0, 0, start)
 
@@ -48,6 +48,38 @@ class _HatchedView(pg.GraphicsView):
             painter.drawTiledPixmap(self.sceneRect(), self._tile)
         else:
             painter.fillRect(area, QColor(theme.current().plot))
+
+
+class _MapLines(pg.GraphicsObject):
+    """Coasts and borders, with a shadow that keeps them visible over bright rain."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._paths: list[tuple[QPainterPath, float]] = []
+        self._bounds = QRectF()
+        self.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+
+    def set_grid(self, grid: Grid) -> None:
+        self.prepareGeometryChange()
+        self._paths = [
+            (pg.arrayToQPath(*lines_on(grid, kind), finiteCheck=False), opacity)
+            for kind, opacity in (("coast", 1.0), ("borders", 0.65))
+        ]
+        size = max(grid.shape)
+        self._bounds = QRectF(-size, -size, 3 * size, 3 * size)
+        self.update()
+
+    def boundingRect(self) -> QRectF:
+        return self._bounds
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        look, plain = theme.current(), painter.transform()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for colour, shift in ((look.plot, 1), (look.coast, 0)):
+            painter.setTransform(plain * QTransform.fromTranslate(shift, shift))
+            for path, opacity in self._paths:
+                painter.setPen(pen(theme.tinted(colour, opacity)))
+                painter.drawPath(path)
 
 
 class MapCanvas(QWidget):
@@ -67,10 +99,7 @@ class MapCanvas(QWidget):
         self.box.disableAutoRange()
         self.view.setCentralItem(self.box)
         self.image = self.add(pg.ImageItem(), 0)
-        self._coast = self.curve(pen(look.coast), 2)
-        self._borders = self.curve(pen(theme.tinted(look.coast, 0.55)), 2)
-        for lines in (self._coast, self._borders):
-            lines.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+        self._lines = self.add(_MapLines(), 2)
         self._places = self.add(pg.ScatterPlotItem(), 8)
         self._labels: dict[str, list[Any]] = {}
         self._shown_places: object = None
@@ -103,9 +132,7 @@ class MapCanvas(QWidget):
         if grid == self.grid:
             return
         self.grid, self._shown_places = grid, None
-        for item, kind in ((self._coast, "coast"), (self._borders, "borders")):
-            column, row, joined = lines_on(grid, kind)
-            item.setData(column, row, connect=joined)
+        self._lines.set_grid(grid)
         self.box.setAspectLocked(True, grid.spacing_km[1] / grid.spacing_km[0])
         self._home = QRectF(-0.5, -0.5, grid.columns, grid.rows)
         if interesting is not None and interesting.any():

@@ -92,7 +92,7 @@ def _table(classes: Sequence[QColor]) -> IntArray:
     plain[1 : len(classes) + 1] = [colour.getRgb() for colour in classes]
     plain[CLUTTER] = QColor(look.muted).getRgb()
     plain[UNKNOWN] = 0
-    half_clear = plain * [1, 1, 1, 0.55]
+    half_clear = plain * [1, 1, 1, 0.45]
     table = np.vstack([plain, half_clear] * 2)
     table[DOUBTFUL:, :3] = 0.55 * table[DOUBTFUL:, :3] + 0.45 * ground[:3]
     return table.round().astype(np.uint8)

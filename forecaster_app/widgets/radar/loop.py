@@ -60,7 +60,7 @@ class RadarMap(LayerMap):
         ):
             self.bar.addWidget(widget)
         self.bar.addStretch()
-        self.arrows = self.canvas.curve(pen(theme.tinted(look.text, 0.6)))
+        self.arrows = self.canvas.curve(pen(theme.tinted(look.text, 0.85)))
         self.tracks, self.courses = (
             self.canvas.curve(pen(look.text, 2)),
             self.canvas.curve(pen(look.text, 1.5, DASHED)),

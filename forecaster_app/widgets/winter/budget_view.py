@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
 from forecaster_app.physics.changeover.carried import hours_between
 from forecaster_app.physics.changeover.field import TRACE_MM_H
@@ -23,13 +23,14 @@ from forecaster_app.widgets.panel import Ask, Panel
 from forecaster_app.widgets.plots import DASHED, DOTTED, SOLID, hatch, hour_plot, pen
 from forecaster_app.widgets.winter.profile_view import NO_SOUNDING
 
+_BAR_SHARE = 0.5
 _STYLES = {
     Basis.UNSEEN: DOTTED,
     Basis.OBSERVED: SOLID,
     Basis.NOWCAST: DASHED,
     Basis.ASSUMED: DOTTED,
 }
-_OPACITY = {Basis.UNSEEN: 0.3, Basis.OBSERVED: 1.0, Basis.NOWCAST: 0.7, Basis.ASSUMED: 0.3}
+_OPACITY = {Basis.UNSEEN: 0.45, Basis.OBSERVED: 1.0, Basis.NOWCAST: 0.7, Basis.ASSUMED: 0.45}
 
 
 class Stretch(NamedTuple):
@@ -74,36 +75,28 @@ class BudgetView(Panel):
         super().__init__(bench)
         self._add_fields()
         look = theme.current()
-        (self.rates, self._rate_axis), (self.amounts, self._axis) = (
-            hour_plot("mm/h"),
-            hour_plot("mm"),
-        )
-        self.rates.hideAxis("bottom")
+        self.amounts, self._axis = hour_plot("line: mm")
+        self.amounts.setLabel("right", "bars: mm/h")
+        self.amounts.getAxis("right").setPen(look.grid)
+        self.amounts.getAxis("right").setTextPen(look.muted)
         self._bars = pg.BarGraphItem(x0=[], x1=[], height=[], pen=pg.mkPen(None))
-        self.rates.addItem(self._bars)
+        self.amounts.addItem(self._bars)
         self._fallen = {
             basis: self.amounts.plot(pen=pen(look.text, 2, style))
             for basis, style in _STYLES.items()
         }
         self._rc = self.amounts.plot(pen=pen(look.calls[Call.SNOW], 1.5))
         self._rc_prime = self.amounts.plot(pen=pen(look.calls[Call.SLEET], 1))
-        self._cursors = [plot.cursor_line(look.forecast) for plot in (self.rates, self.amounts)]
-        self.rates.set_key(
+        self._cursor = self.amounts.cursor_line(look.forecast)
+        self.amounts.set_key(
             ("fallen", look.text),
             ("Rc: snow", look.calls[Call.SNOW]),
             ("R′c: first flakes", look.calls[Call.SLEET]),
             ("— radar  - - nowcast  ··· assumed", look.muted),
         )
-        body = QWidget()
-        column = QVBoxLayout(body)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addWidget(self.rates, 2)
-        column.addWidget(self.amounts, 3)
-        self.set_body(body)
-        for plot in (self.rates, self.amounts):
-            plot.on_hover(self._read_out)
-            plot.on_click(self._go_to)
+        self.set_body(self.amounts)
+        self.amounts.on_hover(self._read_out)
+        self.amounts.on_click(self._go_to)
 
     def _add_fields(self) -> None:
         desk, bench = self.desk, self.bench
@@ -117,7 +110,7 @@ class BudgetView(Panel):
             bench,
             lambda state: state.changeover.before_radar_mm,
             lambda v: desk.adjust(winter={"fallen_mm": first(v, 0.0)}, changeover={"before_radar_mm": first(v)}),
-            (0, 2000), "mm",
+            (0, 2000), "none",
         )  # fmt: skip
         self.unseen = Numbers(
             bench,
@@ -156,28 +149,19 @@ class BudgetView(Panel):
             np.array([s.rc_mm for s in stretches]),
             np.array([s.fallen_mm for s in stretches]),
         )
-        top_rate = max(1.0, float(np.nan_to_num(rates).max())) * 1.1
-        bars = [
-            (spell.start_h, spell.end_h, top_rate, hatch(look.muted, 0.6))
-            if np.isnan(rate)
-            else (
-                spell.start_h,
-                spell.end_h,
-                rate,
-                theme.tinted(look.calls[spell.call], _OPACITY[s.basis] if has_radar else 0.75),
-            )
-            for s, rate in zip(stretches, rates, strict=True)
-            for spell in cut_piece(s.piece, least)
-        ]
-        self._bars.setOpts(
-            **dict(
-                zip(
-                    ("x0", "x1", "height", "brushes"),
-                    map(list, zip(*bars, strict=True)),
-                    strict=True,
-                )
-            )
-        )
+        top = max(1.0, min(max(rc.max(), fallen.max()) * 1.1, 2.5 * rc.max() + 3))
+        top_rate = math.ceil(max(1.0, float(np.nan_to_num(rates).max())))
+        scale = _BAR_SHARE * top / top_rate
+        self.amounts.getAxis("right").setTicks([[(0, "0"), (top_rate * scale, f"{top_rate}")]])
+        bars = []
+        for stretch, rate in zip(stretches, rates.tolist(), strict=True):
+            opacity = _OPACITY[stretch.basis] if has_radar else 0.6
+            for spell in cut_piece(stretch.piece, least):
+                known = rate * scale, theme.tinted(look.calls[spell.call], opacity)
+                unknown = top_rate * scale, hatch(look.muted, 0.6)
+                bars.append((*spell[:2], *(unknown if math.isnan(rate) else known)))
+        starts, ends, heights, brushes = map(list, zip(*bars, strict=True))
+        self._bars.setOpts(x0=starts, x1=ends, height=heights, brushes=brushes)
         for basis, curve in self._fallen.items():
             own = np.array([stretch.basis is basis for stretch in stretches])[:, None]
             curve.setData(hours.ravel(), np.where(own, fallen, np.nan).ravel(), connect="finite")
@@ -187,14 +171,11 @@ class BudgetView(Panel):
         )
         self._rc_prime.setData(hours.ravel(), prime.ravel(), connect="finite")
         self._axis.set_origin(origin)
-        top = max(1.0, min(max(rc.max(), fallen.max()) * 1.1, 2.5 * rc.max() + 3))
         self.amounts.setRange(xRange=(hours.min(), hours.max()), yRange=(0, top), padding=0.01)
-        self.rates.setRange(xRange=(hours.min(), hours.max()), yRange=(0, top_rate), padding=0.01)
 
     def mark_time(self) -> None:
         origin, shown = self.result[0].origin if self.result else None, self.desk.shown
-        for line in self._cursors:
-            line.setPos(hours_between(origin, shown) if origin and shown else 0)
+        self._cursor.setPos(hours_between(origin, shown) if origin and shown else 0)
 
     def _go_to(self, hour: float, _: float) -> None:
         if self.has_content and (origin := self.result[0].origin):

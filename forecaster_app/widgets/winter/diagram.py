@@ -99,7 +99,7 @@ class Diagram(Plot):
         self._bottom_hpa = ground + (12 if low else 25)
         self._top_hpa = max(ground - LOW_DEPTH_HPA, 50) if low else min(150.0, ground / 2)
         height = float(np.log(self._bottom_hpa / self._top_hpa))
-        self._skew = 0.0 if not self._skewed else 14 / height if low else 62 / height
+        self._skew = 0.0 if not self._skewed else 14 / height if low else 48 / height
         seen = sounding.pressure_hpa >= self._top_hpa
         values = sounding.temperature_c[seen], sounding.wet_bulb_c[seen]
         x = np.concatenate([self.place(sounding.pressure_hpa[seen], each)[0] for each in values])

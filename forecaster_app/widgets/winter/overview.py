@@ -97,7 +97,8 @@ class StationMap(Panel):
         if not self.has_content:
             return None
         entries = list(self.result[1])
-        apart = self.canvas.pixels_to(*np.array([e.origin.position for e in entries]).T, lat, lon)
+        lats, lons = np.array([entry.origin.position for entry in entries]).T
+        apart = self.canvas.pixels_to(lats, lons, lat, lon)
         return entries[apart.argmin()] if apart.min() < PICK_PIXELS else None
 
     def _read_out(self, lat: float, lon: float) -> None:

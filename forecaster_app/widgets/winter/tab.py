@@ -82,9 +82,7 @@ class WinterTab(Workspace):
         yield Action("Edit: drier", "Ctrl+Shift+Left", lambda: self._profile_view.nudge(-1, True))
         yield Action("Undo the edit", "Ctrl+Z", desk.undo)
         yield Action("Redo the edit", "Ctrl+Shift+Z", desk.redo)
-        yield Action(
-            "Reset the profile", "Ctrl+R", lambda: self._entry and desk.edit(self._entry, None)
-        )
+        yield Action("Reset the profile", "Ctrl+R", self._reset)
         yield Action("Export the profile…", "Ctrl+E", self._export)
         yield Action("Open an elevation grid…", "Ctrl+G", self._open_terrain)
         yield from super().actions_here()
@@ -99,6 +97,10 @@ class WinterTab(Workspace):
         same = series(self.desk.state.available.soundings, entry) if entry else []
         if entry and entry in same:
             self.desk.update(chosen=same[min(max(same.index(entry) + count, 0), len(same) - 1)])
+
+    def _reset(self) -> None:
+        if entry := self._entry:
+            self.desk.edit(entry, None)
 
     def _toggle_overlay(self) -> None:
         if entry := self._entry:

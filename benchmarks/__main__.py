@@ -1,0 +1,13 @@
+"""Print our figures beside the peers': python -m benchmarks [PART …]"""
+
+import sys
+from importlib import import_module
+
+PARTS = ("soundings", "nowcasts", "skill", "clutter", "window")
+
+if __name__ == "__main__":
+    for part in sys.argv[1:] or PARTS:
+        if part not in PARTS:
+            sys.exit(f"{part} is not one of {', '.join(PARTS)}")
+        print(f"\n== {part}", flush=True)
+        import_module(f"benchmarks.{part}").main()

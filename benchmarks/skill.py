@@ -1,0 +1,9 @@
+"""The shipped methods' skill beside pysteps'. tools/fit_nowcast.py gives the held-out scores."""
+
+from benchmarks import events
+
+
+def main():
+    events.print_skill("extrapolation", "extrapolation")
+    events.print_skill("best", "sprog")
+    events.print_brier()

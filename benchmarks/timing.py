@@ -1,0 +1,28 @@
+"""Stopwatches."""
+
+import subprocess
+import sys
+import time
+
+import numpy as np
+
+
+def seconds(work, repeats=3):
+    """Return the median wall time of several runs."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return float(np.median(times))
+
+
+def python(code):
+    """Run code in a fresh interpreter, and return what it prints."""
+    return subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    ).stdout
+
+
+def compare(name, ours_s, peer, peer_s):
+    print(f"{name:44} {ours_s:7.3f} s   {peer:22} {peer_s:7.2f} s   {peer_s / ours_s:5.0f} ×")

@@ -1,0 +1,101 @@
+"""The real window: its start, dragging a profile, and playing the loop. Works offscreen too."""
+
+import os
+import tempfile
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from benchmarks import events
+from benchmarks.timing import python, seconds
+from forecaster_app.io.door import Contents, read_paths
+from forecaster_app.io.settings import Settings
+from forecaster_app.physics.sounding import editing
+from forecaster_app.physics.sounding.profile import SoundingEntry
+from forecaster_app.widgets import theme
+from forecaster_app.widgets.application import application
+from forecaster_app.widgets.window import MainWindow
+
+DEMONSTRATION = """
+import os
+from forecaster_app.cli import demo, main
+from forecaster_app.widgets.application import run_window
+
+def begin(window):
+    window.open_demonstration()
+    window.bench.jobs.wait()
+    assert window.tab.map.has_content and window.tab.skew_t.has_content
+    window.repaint()
+    os._exit(0)
+
+run_window(begin)
+"""
+
+
+def open_window():
+    theme.apply(application(), "dark")
+    window = MainWindow(Settings())
+    window.show()
+    return window
+
+
+def frame_times_ms(window, changes):
+    """Return how long each change takes until every view has been drawn."""
+    times = []
+    for change in changes:
+        start = time.perf_counter()
+        change()
+        window.bench.jobs.wait()
+        times.append(1000 * (time.perf_counter() - start))
+    return f"median {np.median(times):.0f} ms, 95 % within {np.percentile(times, 95):.0f} ms"
+
+
+def drag(window, entry):
+    level = entry.sounding.pressure_hpa[0] - 60
+
+    def move(kelvin):
+        return lambda: window.desk.edit(entry, editing.shift(entry.sounding, level, kelvin), True)
+
+    times = frame_times_ms(window, map(move, np.linspace(0, 4, 60)))
+    window.desk.edit(entry, None)
+    return times
+
+
+def main():
+    os.environ["FORECASTER_HOME"] = tempfile.mkdtemp()
+    if not os.environ.get("DISPLAY"):
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    imports = seconds(lambda: python("import os, metpy.calc, xarray, pyqtgraph; os._exit(0)"), 5)
+    drawn = seconds(lambda: python(DEMONSTRATION), 5)
+    print(
+        f"demonstration drawn in {drawn:.2f} s: {drawn / imports:.2f} × importing MetPy, xarray and pyqtgraph"
+    )
+
+    window = open_window()
+    (entry,) = read_paths(events.DATA.glob("soundings/netcdf/PAY*RS41*")).soundings
+    window.desk.add(Contents([entry]))
+    window.bench.jobs.wait()
+    print(f"dragging {len(entry.sounding.pressure_hpa):,} levels: {drag(window, entry)}")
+
+    frames = events.sequence("knmi-20100826").frames[-37:]
+    origin = replace(entry.origin, time=frames[0].time, latitude=52.1, longitude=5.2)
+    moved = SoundingEntry.of(replace(entry.sounding, origin=origin))
+    window.desk.add(Contents([moved], list(frames)))
+    window.bench.jobs.wait()
+    print(f"dragging with the changeover map on KNMI's grid: {drag(window, moved)}")
+
+    for title in ("Winter", "Radar"):
+        window.show_tab(title)
+        window.bench.jobs.wait()
+        canvas = window.tab.map.canvas
+
+        def pan_and_step(number, canvas=canvas):
+            window.timeline.step(1, wrap=True)
+            canvas.pan(0.01 * np.sin(number / 5), 0)
+            canvas.zoom(1.02 if number < 60 else 1 / 1.02)
+
+        playing = frame_times_ms(window, [lambda: window.timeline.step(1, wrap=True)] * 120)
+        panning = frame_times_ms(window, [lambda n=n: pan_and_step(n) for n in range(120)])
+        print(f"{title} loop: {playing}; also panning and zooming: {panning}")
+    window.close()

@@ -1,0 +1,84 @@
+import json
+import os
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import HealthCheck, settings
+
+from forecaster_app.cli.main import main
+
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    max_examples=40,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real files."""
+    folder = Path(os.environ.get("FORECASTER_DATA", Path(__file__).parents[2] / "shared" / "data"))
+    if not folder.is_dir():
+        stop = pytest.fail if os.environ.get("CI") else pytest.skip
+        stop(f"the real files are not in {folder}; set FORECASTER_DATA")
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path_factory, monkeypatch):
+    """A settings folder of the test's own."""
+    folder = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("FORECASTER_HOME", str(folder))
+    return folder
+
+
+@pytest.fixture
+def run():
+    """Run the command; an exception that would have been a traceback fails the test."""
+
+    def invoke(*arguments):
+        return CliRunner().invoke(main, [str(a) for a in arguments], catch_exceptions=False)
+
+    return invoke
+
+
+@pytest.fixture
+def run_json(run):
+    def invoke(*arguments):
+        result = run(*arguments, "--json")
+        assert result.exit_code == 0, result.stderr
+        return json.loads(result.stdout, parse_constant=pytest.fail)
+
+    return invoke
+
+
+@pytest.fixture
+def window(qtbot, qapp):
+    """The real window, shown; `window.bench.jobs.wait()` lets its work finish."""
+    from forecaster_app.io.settings import Settings
+    from forecaster_app.widgets import theme
+    from forecaster_app.widgets.window import MainWindow
+
+    if not qapp.styleSheet() or not theme.current().is_dark:
+        theme.apply(qapp, "dark")
+    made = MainWindow(Settings())
+    qtbot.addWidget(made)
+    with qtbot.waitActive(made):
+        made.show()
+        made.activateWindow()
+    made.bench.jobs.wait()
+    return made
+
+
+@pytest.fixture(autouse=True)
+def no_logged_faults(caplog):
+    """A worker's unexpected exception is only logged, so the log is watched."""
+    yield
+    faults = [r for r in caplog.get_records("call") if r.name == "forecaster" and r.exc_info]
+    assert not faults, faults[0].exc_info
