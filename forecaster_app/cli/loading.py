@@ -102,7 +102,10 @@ def radar_desk(
     if sequence is None:
         everything = desk.products.radar.sequence(replace(state, replay_time=None))
         if everything and start:
-            cause = f"no frame is from {start:%Y-%m-%d %H:%M} UTC or before; the first is from {everything.frames[0].time:%Y-%m-%d %H:%M}"
+            first = f"{everything.frames[0].time:%Y-%m-%d %H:%M}"
+            cause = (
+                f"no frame is from {start:%Y-%m-%d %H:%M} UTC or before; the first is from {first}"
+            )
             raise FileError(named(paths), cause)
         raise FileError(
             named(paths), "it holds only forecast frames, which are never taken for observations"

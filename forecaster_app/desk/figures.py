@@ -39,15 +39,12 @@ def air_mass_figures(found: Diagnostics) -> list[tuple[str, str]]:
         ("Freezing level", written(found.freezing_level_m, "{:.0f} m above ground")),
         ("Wet-bulb zero", written(found.wet_bulb_zero_m, "{:.0f} m above ground")),
         ("Dendritic growth", zones or "–"),
-        (
-            "θw",
-            f"{written(found.theta_w_surface_c, '{:.1f} °C')} at the surface, {written(found.theta_w_850_c, '{:.1f} °C')} at 850 hPa",
-        ),
+        ("θw, surface", written(found.theta_w_surface_c, "{:.1f} °C")),
+        ("θw, 850 hPa", written(found.theta_w_850_c, "{:.1f} °C")),
         ("Precipitable water", written(found.precipitable_water_mm, "{:.1f} mm")),
-        (
-            "Surface parcel",
-            f"CAPE {written(found.cape_j_kg, '{:.0f}')} J/kg, CIN {written(found.cin_j_kg, '{:.0f}')} J/kg, LCL {written(found.lcl_hpa, '{:.0f}')} hPa",
-        ),
+        ("Surface CAPE", written(found.cape_j_kg, "{:.0f} J/kg")),
+        ("Surface CIN", written(found.cin_j_kg, "{:.0f} J/kg")),
+        ("LCL", written(found.lcl_hpa, "{:.0f} hPa")),
     ]
 
 

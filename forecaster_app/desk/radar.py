@@ -21,7 +21,7 @@ from forecaster_app.physics.verification import radar as verification
 
 _STEERING_HPA = 700.0
 _SCORED_LEADS_MIN = (15, 30, 45, 60, 90, 120)
-_SCORED_STARTS = 16
+_SCORED_STARTS = 24
 
 
 def _input_settings(settings: RadarSettings) -> object:

@@ -54,6 +54,7 @@ class StationList:
         return replace(
             origin,
             name=origin.name or station.name,
+            aliases=(*origin.aliases, station.name),
             latitude=latitude,
             longitude=longitude,
             elevation_m=station.elevation_m if origin.elevation_m is None else origin.elevation_m,

@@ -76,7 +76,8 @@ class SoundingModel(QAbstractTableModel):
         if role == _ROLE.ForegroundRole and glance and index.column() == 1:
             return QColor(theme.current().calls[glance.call])
         if role == _ROLE.ToolTipRole:
-            return f"<p>{html.escape(origin.station or '')} {html.escape(origin.describe())}<br>{html.escape(origin.source)}</p>"
+            about = html.escape(f"{origin.station or ''} {origin.describe()}")
+            return f"<p>{about}<br>{html.escape(origin.source)}</p>"
         return None
 
     def _fetch(self) -> None:

@@ -104,15 +104,16 @@ def _infer(quantity: str, values: FloatArray, levels: Levels) -> str:
 def _looks_like_fahrenheit(values: FloatArray, levels: Levels) -> bool:
     """Read as °C, a Fahrenheit profile is too hot, or cools faster than dry air can."""
     pressure = levels.columns["pressure_hpa"]
-    low = np.isfinite(values) & (pressure > 400) & (pressure < 1100) & (np.abs(values) < 150)
+    low = np.isfinite(values) & (pressure >= 250) & (pressure < 1100) & (np.abs(values) < 150)
     if not low.any():
         return False
     order = np.argsort(-pressure[low])
     pressure, values = pressure[low][order], values[low][order]
     theta = (values + 273.15) * (1000 / pressure) ** _DRY_ADIABATIC_EXPONENT
-    too_warm = values > 58 - 0.075 * (1000 - pressure)
-    falls = (np.maximum.accumulate(theta) - theta > 5) & (pressure < pressure[0] - 100)
-    return bool(too_warm.sum() > 1 or falls.sum() > 1)
+    past_the_records = values > 55 - 0.1 * (1000 - pressure)
+    unstable = (pressure < pressure[0] - 100) & (np.maximum.accumulate(theta) - theta > 5)
+    never_stable = pressure[-1] <= pressure[0] - 450 and theta[-1] < theta[0] + 5
+    return bool(past_the_records.sum() > 1 or unstable.sum() > 1 or never_stable)
 
 
 def _height_unit(values: FloatArray, levels: Levels) -> str:

@@ -45,9 +45,9 @@ _SCALES = {
     Quantity.ONSET: Scale((0, 1, 15, 30, 45, 60, 90, 120), "UTC", "-plasma"),
 }
 _RAIN = {
-    "dark": ("#24405f", "#2a5f94", "#2f86bd", "#37b0c4", "#7bd3a0", "#d3e86a", "#ffd23f", "#ff8c2e", "#f0433a", "#ffb3f2"),
-    "light": ("#d7e9f7", "#a9d0ee", "#6fb0e0", "#3488c9", "#1f9e89", "#8bc34a", "#f6c516", "#f07d1a", "#cc2222", "#7a1080"),
-}  # fmt: skip
+    "dark": "#24405f #2a5f94 #2f86bd #37b0c4 #7bd3a0 #d3e86a #ffd23f #ff8c2e #f0433a #ffb3f2",
+    "light": "#d7e9f7 #a9d0ee #6fb0e0 #3488c9 #1f9e89 #8bc34a #f6c516 #f07d1a #cc2222 #7a1080",
+}
 
 
 class Swatch(NamedTuple):
@@ -78,7 +78,7 @@ def _mixed(colour: str, ground: str, strength: float) -> QColor:
 @cache
 def ramp(name: str, count: int, look: str) -> list[QColor]:
     if name == "rain":
-        return [QColor(colour) for colour in _RAIN[look]]
+        return [QColor(colour) for colour in _RAIN[look].split()]
     # Values rise away from the background: towards light on dark, and towards dark on light.
     places = np.linspace(0.18, 1, count) if look == "dark" else np.linspace(0.97, 0.1, count)
     colours = pg.colormap.get(name.lstrip("-")).map(places, mode="qcolor")

@@ -192,7 +192,8 @@ class BudgetView(Panel):
                         else f"+{hour:.1f} h"
                     )
                     rate = stretch.piece.intensity_mm_h
+                    fallen = np.interp(hour, stretch.piece[:2], stretch.fallen_mm)
                     self.bench.read_out.emit(
                         f"{when} · {spell.call.words}{f', {rate:.1f} mm/h' if rate > 0 else ''} ({stretch.basis}) · "
-                        f"fallen {np.interp(hour, stretch.piece[:2], stretch.fallen_mm):.1f} of {stretch.rc_mm[1]:.1f} mm"
+                        f"fallen {fallen:.1f} of {stretch.rc_mm[1]:.1f} mm"
                     )
