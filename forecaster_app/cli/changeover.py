@@ -14,7 +14,7 @@ from forecaster_app.desk.changeover import Joined, NotJoinable
 from forecaster_app.desk.desk import Desk
 from forecaster_app.desk.sentences import place_answer, urgency
 from forecaster_app.desk.winter import first_readable, timestamp
-from forecaster_app.io.door import Contents
+from forecaster_app.io.door import Contents, read_paths
 from forecaster_app.io.errors import FileError
 from forecaster_app.io.places import Report, read_reports
 from forecaster_app.io.radar.cf_writer import write_changeover
@@ -22,13 +22,14 @@ from forecaster_app.io.terrain import read_terrain
 from forecaster_app.physics.changeover.carried import hours_between
 from forecaster_app.physics.changeover.cautions import place_cautions
 from forecaster_app.physics.changeover.settings import ChangeoverSettings
-from forecaster_app.physics.changeover.sources import rank_profiles
+from forecaster_app.physics.changeover.sources import USELESS_H, rank_profiles
 from forecaster_app.physics.changeover.timeline import PlaceTimeline, call_of, would_fall
 from forecaster_app.physics.place import Place
 from forecaster_app.physics.precipitation import spells
 from forecaster_app.physics.precipitation.calls import Call, Severity
 from forecaster_app.physics.precipitation.ivens import FITTED_C
 from forecaster_app.physics.radar.nowcast import DEFAULT_LEAD_MIN, LONGEST_LEAD_MIN
+from forecaster_app.physics.radar.sequence import RadarSequence
 from forecaster_app.physics.types import ForecasterError
 from forecaster_app.physics.verification.ptype import TypeScore, observed_call
 
@@ -150,6 +151,42 @@ def report(
     output.finish(result, said, as_json, describe)
 
 
+def _add_profiles(
+    desk: Desk, soundings: tuple[Path, ...], sequence: RadarSequence, given: dict[str, Any]
+) -> list[str]:
+    entries, notes = loading.read_soundings(soundings, given["month"], sequence.last.time)
+    entries = loading.matching(entries, soundings[0], given["station"], given["time"])
+    desk.add(Contents(entries), choose=False)
+    if given["what_if"] and desk.state.replay_time:
+        # A what-if has no time of its own, so the clock must not hide it.
+        desk.update(
+            holdings=replace(desk.state.available, soundings=tuple(entries)), replay_time=None
+        )
+    known = desk.state.available.soundings
+    if not known:
+        raise FileError(
+            loading.named(soundings),
+            f"every profile is from after the start, {sequence.last.time:%Y-%m-%d %H:%M} UTC; "
+            "--what-if uses one all the same",
+        )
+    ranked = rank_profiles(known, sequence.grid, sequence.last.time)
+    desk.update(chosen=first_readable(ranked or sorted(known, key=lambda entry: -timestamp(entry))))
+    return notes
+
+
+def _add_model(desk: Desk, paths: tuple[Path, ...]) -> list[str]:
+    contents = read_paths(paths)
+    notes = loading.require(contents, contents.fields, paths, "model fields")
+    desk.add(Contents(fields=contents.fields))
+    desk.products.synoptic.model(desk.state.available)
+    if desk.products.changeover.fitting_model(desk.state) is None:
+        raise FileError(
+            loading.named(paths),
+            f"it has no field over the radar's middle from the {USELESS_H:.0f} h up to the radar's time",
+        )
+    return notes
+
+
 @click.command("changeover")
 @options.paths
 @click.option(
@@ -157,8 +194,14 @@ def report(
     "soundings",
     type=options.PATH,
     multiple=True,
-    required=True,
     help="May be repeated; nearby profiles are blended.",
+)
+@click.option(
+    "--model",
+    "models",
+    type=options.PATH,
+    multiple=True,
+    help="Start from this model's Rc field, in place of --sounding.",
 )
 @options.profile_choice
 @places_options
@@ -229,26 +272,17 @@ def command(
     out: Path | None, as_json: bool, plot: Path | None, **given: Any,
 ) -> None:  # fmt: skip
     """Say when the rain turns to snow, from the radar in PATHS and the melt budget of a profile."""
-    output.refuse_overwriting([*paths, *soundings], out, plot)
+    if bool(soundings) == bool(given["models"]):
+        raise click.UsageError("give either --sounding or --model")
+    output.refuse_overwriting([*paths, *soundings, *given["models"]], out, plot)
     spots = given_places(at, given["places"])
     desk, sequence, warnings = loading.radar_desk(paths, given, start, lead_min=given["lead"])
-    entries, notes = loading.read_soundings(soundings, given["month"], sequence.last.time)
-    entries = loading.matching(entries, soundings[0], given["station"], given["time"])
-    desk.add(Contents(entries), choose=False)
-    if given["what_if"] and start:
-        # A what-if has no time of its own, so the clock must not hide it.
-        desk.update(
-            holdings=replace(desk.state.available, soundings=tuple(entries)), replay_time=None
-        )
-    known = desk.state.available.soundings
-    if not known:
-        raise FileError(
-            loading.named(soundings),
-            f"every profile is from after the start, {sequence.last.time:%Y-%m-%d %H:%M} UTC; --what-if uses one all the same",
-        )
-    ranked = rank_profiles(known, sequence.grid, sequence.last.time)
+    notes = (
+        _add_profiles(desk, soundings, sequence, given)
+        if soundings
+        else _add_model(desk, given["models"])
+    )
     desk.update(
-        chosen=first_readable(ranked or sorted(known, key=lambda entry: -timestamp(entry))),
         places=spots,
         terrain=read_terrain(given["terrain"]) if given["terrain"] else None,
         changeover=ChangeoverSettings(

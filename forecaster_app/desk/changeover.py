@@ -10,12 +10,16 @@ from functools import cached_property
 from forecaster_app.desk.memo import Memo
 from forecaster_app.desk.radar import RadarProducts
 from forecaster_app.desk.state import State
+from forecaster_app.desk.synoptic import SynopticProducts
 from forecaster_app.desk.winter import WinterProducts, site
 from forecaster_app.physics.changeover import cautions
-from forecaster_app.physics.changeover.carried import CarriedBudget
+from forecaster_app.physics.changeover.carried import CarriedBudget, hours_between
 from forecaster_app.physics.changeover.field import Changeover
+from forecaster_app.physics.changeover.model_source import ModelSource
+from forecaster_app.physics.changeover.rc_field import RcField
 from forecaster_app.physics.changeover.sources import (
     MOST_SOURCES,
+    USELESS_H,
     Source,
     rank_profiles,
     why_unusable,
@@ -29,6 +33,8 @@ from forecaster_app.physics.precipitation.ivens import WarmAir
 from forecaster_app.physics.radar.sequence import RadarSequence
 from forecaster_app.physics.sounding.column import Column
 from forecaster_app.physics.sounding.profile import SoundingEntry
+from forecaster_app.physics.synoptic.model import Model
+from forecaster_app.physics.synoptic.profiles import model_profile
 from forecaster_app.physics.types import ForecasterError
 
 METHOD = "extrapolation"
@@ -82,7 +88,10 @@ class Joined:
 
 
 class ChangeoverProducts:
-    def __init__(self, winter: WinterProducts, radar: RadarProducts) -> None:
+    def __init__(
+        self, winter: WinterProducts, radar: RadarProducts, synoptic: SynopticProducts | None = None
+    ) -> None:
+        self._synoptic = synoptic or SynopticProducts()
         self._winter = winter
         self._radar = radar
         self._memo = Memo()
@@ -90,6 +99,8 @@ class ChangeoverProducts:
 
     def joined(self, state: State) -> Joined | None:
         """Return None without radar or without a profile; raises `NotJoinable`."""
+        if self.uses_model(state):
+            return self._joined_to_model(state)
         sequence, shown = self._radar.sequence(state), self._winter.entry(state)
         if sequence is None or shown is None:
             return None
@@ -124,7 +135,58 @@ class ChangeoverProducts:
 
         return self._memo("joined", (nowcast, pairs, settings, state.terrain, earlier), join)
 
+    def fitting_model(self, state: State) -> tuple[Model, datetime] | None:
+        """Return the model, if it covers the radar's middle, and its last time up to the radar's."""
+        sequence = self._radar.sequence(state) if state.available.fields else None
+        model = None
+        with suppress(ForecasterError):
+            model = self._synoptic.model(state.available) if sequence else None
+        if sequence is None or model is None or not model.covers(*sequence.grid.centre):
+            return None
+        time = max((each for each in model.times if each <= sequence.last.time), default=None)
+        is_recent = time is not None and hours_between(time, sequence.last.time) <= USELESS_H
+        return (model, time) if time and is_recent else None
+
+    def uses_model(self, state: State) -> bool:
+        """Tell whether the map starts from the model's Rc field: on request, or for want of a profile."""
+        if self.fitting_model(state) is None:
+            return False
+        return state.changeover.from_model or not self._has_fitting_profile(state)
+
+    def _joined_to_model(self, state: State) -> Joined:
+        fitting, nowcast = self.fitting_model(state), self._radar.nowcast(state, METHOD)
+        sequence = self._radar.sequence(state)
+        assert fitting and nowcast and sequence
+        (model, since), grid = fitting, sequence.grid
+        settings = replace(state.changeover, c=state.winter.factor, what_if=False)
+
+        def join() -> Joined:
+            field = self._memo("field", (fitting, grid), lambda: RcField(model, since, grid))
+            middle = model_profile(
+                model, Place(describe_position(*grid.centre), *grid.centre), since
+            )
+            wind = (
+                warm_layer_wind(middle, WarmAir.of(Column.of(middle))) if settings.carried else None
+            )
+            frames, key = (
+                [*sequence.frames, *nowcast.frames],
+                (grid, since, wind, sequence.step_min),
+            )
+            self._budgets = {key: self._budgets.get(key) or CarriedBudget(*key)}
+            source = ModelSource(
+                middle, since, wind, self._budgets[key].count(frames), settings, field
+            )
+            changeover = Changeover(frames, nowcast.start, [source], settings, state.terrain)
+            return Joined(
+                changeover, cautions.doubts(changeover, Assessment(middle)), nowcast.warnings
+            )
+
+        return self._memo("joined", (nowcast, fitting, settings, state.terrain), join)
+
     def is_joinable(self, state: State) -> bool:
+        return self._has_fitting_profile(state) or self.fitting_model(state) is not None
+
+    def _has_fitting_profile(self, state: State) -> bool:
         sequence, shown = self._radar.sequence(state), self._winter.entry(state)
         if sequence is None or shown is None:
             return False

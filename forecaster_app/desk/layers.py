@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from enum import Enum, auto
 
+import numpy as np
+
 from forecaster_app.desk import changeover as joining
 from forecaster_app.desk.products import Products
 from forecaster_app.desk.radar_input import removes_clutter
@@ -133,6 +135,26 @@ def radar_layer(
 
 def _estimated(nowcast: Nowcast, step: int) -> BoolArray | None:
     return None if nowcast.estimated is None else nowcast.estimated[step]
+
+
+def model_layer(products: Products, state: State, time: datetime | None) -> MapLayer | None:
+    """Return the model's Rc over its own ground, at the time shown or else the clock's."""
+    model = products.synoptic.model(state.available)
+    if model is None:
+        return None
+    field = products.synoptic.rc_field(model, products.synoptic.model_time(model, state, time))
+    title = f"{'SIMULATED · ' * model.simulated}The model's Rc, {field.snapshot.time:%a %d %b %Y %H:%M} UTC"
+    return MapLayer(Quantity.TO_GO, field.grid, field.rc_mm(state.winter.factor), title, True)
+
+
+def reports_layer(products: Products, state: State) -> MapLayer | None:
+    """Return an empty map that holds the surface reports."""
+    network = products.synoptic.latest_network(state.available, None)
+    if network is None or not network.reports:
+        return None
+    grid = Grid.holding(network.values("latitude"), network.values("longitude"), 100)
+    title = f"{'SIMULATED · ' * network.reports[0].simulated}Surface reports, {network.time:%a %d %b %Y %H:%M} UTC"
+    return MapLayer(Quantity.RATE, grid, np.zeros(grid.shape, np.float32), title)
 
 
 def winter_layer(

@@ -16,6 +16,7 @@ from forecaster_app.physics.precipitation.assessment import WinterSettings
 from forecaster_app.physics.radar.frame import ZR
 from forecaster_app.physics.radar.nowcast import DEFAULT_LEAD_MIN, DEFAULT_METHOD
 from forecaster_app.physics.sounding.profile import Sounding, SoundingEntry
+from forecaster_app.physics.synoptic.settings import IsentropicSettings, MccSettings, TempSettings
 from forecaster_app.physics.terrain import Terrain
 from forecaster_app.physics.wind import Wind
 
@@ -68,6 +69,11 @@ class State:
     places: tuple[Place, ...] = ()
     place: Place | None = None
     """The one in view: of `places`, or a spot clicked on the map."""
+    temp: TempSettings = field(default_factory=TempSettings)
+    isentropic: IsentropicSettings = field(default_factory=IsentropicSettings)
+    mcc: MccSettings = field(default_factory=MccSettings)
+    demonstrations: Mapping[str, Holdings] = field(default_factory=dict)
+    """Simulated days that single tabs show while they have no data; no other product sees them."""
 
     @property
     def now(self) -> datetime:

@@ -7,25 +7,41 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from forecaster_app.io import limits
 from forecaster_app.io.context import ReadContext
 from forecaster_app.io.errors import FileError
+from forecaster_app.io.grids import cf as cf_model
+from forecaster_app.io.grids import checks, grib, infrared
 from forecaster_app.io.netcdf import open_netcdf
 from forecaster_app.io.payload import Payload, list_files, unpack
 from forecaster_app.io.radar import cf as cf_radar
 from forecaster_app.io.radar import fmi, knmi, meteoswiss, mrms, odim, radolan, volumes
 from forecaster_app.io.radar.hdf5 import layout
-from forecaster_app.io.soundings import bufkit, bufr, delimited, fsl, igra, spc, temp, wyoming
+from forecaster_app.io.soundings import (
+    bufkit,
+    bufr,
+    delimited,
+    fsl,
+    igra,
+    network,
+    spc,
+    temp,
+    wyoming,
+)
 from forecaster_app.io.soundings import cf as cf_sounding
+from forecaster_app.io.surface import bufr as surface_bufr
+from forecaster_app.io.surface import delimited as surface_table
+from forecaster_app.io.surface import metar, synop
 from forecaster_app.physics.grid import Region
 from forecaster_app.physics.radar.frame import RadarFrame
 from forecaster_app.physics.radar.volume import Volume
 from forecaster_app.physics.sounding.profile import SoundingEntry
+from forecaster_app.physics.synoptic.data import InfraredImage, ModelField, SurfaceReport, Variable
 from forecaster_app.physics.types import ForecasterError, Progress
 
-Item = SoundingEntry | RadarFrame | Volume | FileError
+Item = SoundingEntry | RadarFrame | Volume | ModelField | SurfaceReport | InfraredImage | FileError
 
 
 class Format(NamedTuple):
@@ -38,11 +54,24 @@ def _is_netcdf(payload: Payload) -> bool:
     return bool(re.match(b"CDF[\x01\x02\x05]", payload.data)) or layout(payload) == "other"
 
 
-def _is_netcdf_radar(payload: Payload) -> bool:
-    if not _is_netcdf(payload):
-        return False
-    with open_netcdf(payload) as dataset:
-        return cf_radar.find_precipitation(dataset) is not None
+def _netcdf_with(find: Callable[[Any], Any]) -> Callable[[Payload], bool]:
+    def recognises(payload: Payload) -> bool:
+        if not _is_netcdf(payload):
+            return False
+        with open_netcdf(payload) as dataset:
+            return find(dataset) is not None
+
+    return recognises
+
+
+def _find_levels(dataset: Any) -> Any:
+    return next((axis for *_, axis in cf_model.find_fields(dataset) if axis is not None), None)
+
+
+def _find_surface_fields(dataset: Any) -> Any:
+    """An elevation grid on its own is no model."""
+    found = cf_model.find_fields(dataset)
+    return next((name for _, name, _ in found if name is not Variable.HEIGHT), None)
 
 
 def _has_message(payload: Payload, code: bytes) -> bool:
@@ -58,12 +87,19 @@ FORMATS = (
     Format("KNMI volume", lambda p: layout(p) == "knmi volume", volumes.read_knmi),
     Format("ODIM HDF5", lambda p: layout(p) == "odim", odim.read),
     Format("ODIM volume", lambda p: layout(p) == "odim volume", volumes.read_odim),
-    Format("CF NetCDF radar", _is_netcdf_radar, cf_radar.read),
+    Format("NetCDF model", _netcdf_with(_find_levels), cf_model.read),
+    Format("CF NetCDF radar", _netcdf_with(cf_radar.find_precipitation), cf_radar.read),
+    Format("NetCDF infrared", _netcdf_with(infrared.find_brightness), infrared.read),
+    Format("NetCDF model", _netcdf_with(_find_surface_fields), cf_model.read),
     Format("NetCDF sounding", _is_netcdf, cf_sounding.read),
     Format("RADOLAN", lambda p: re.match(rb"[A-Z%][A-Z\d]\d{15}BY", p.data), radolan.read),
     Format("FMI PGM", lambda p: re.match(rb"P5\s", p.data), fmi.read),
     Format("MeteoSwiss GIF", lambda p: p.data.startswith(b"GIF8"), meteoswiss.read),
-    Format("GRIB", lambda p: _has_message(p, b"GRIB"), mrms.read),
+    Format("GRIB", lambda p: _has_message(p, b"GRIB") and mrms.recognises(p), mrms.read),
+    Format("GRIB", lambda p: _has_message(p, b"GRIB"), grib.read),
+    Format(
+        "BUFR", lambda p: _has_message(p, b"BUFR") and surface_bufr.recognises(p), surface_bufr.read
+    ),
     Format("BUFR", lambda p: _has_message(p, b"BUFR"), bufr.read),
     Format("IGRA2", lambda p: igra.HEADER.search(p.head), igra.read),
     Format("SPC", lambda p: "%RAW%" in p.head, spc.read),
@@ -71,7 +107,13 @@ FORMATS = (
     Format("FSL", lambda p: fsl.HEADER.search(p.head), fsl.read),
     Format("Wyoming", lambda p: wyoming.HEADER.search(p.head), wyoming.read),
     Format("Wyoming", lambda p: wyoming.NO_DATA.search(p.head), wyoming.read),
+    Format(
+        "surface table", lambda p: _is_text(p) and surface_table.recognises(p), surface_table.read
+    ),
+    Format("table", lambda p: _is_text(p) and network.recognises(p), network.read),
+    Format("METAR", lambda p: _is_text(p) and metar.recognises(p), metar.read),
     Format("TEMP", lambda p: _is_text(p) and temp.PART.search(p.text.upper()), temp.read),
+    Format("SYNOP", lambda p: _is_text(p) and synop.HEADER.search(p.head), synop.read),
     Format("table", _is_text, delimited.read),
 )
 
@@ -84,6 +126,14 @@ class Contents:
     frames: list[RadarFrame] = field(default_factory=list)
     volumes: list[Volume] = field(default_factory=list)
     problems: list[FileError] = field(default_factory=list)
+    fields: list[ModelField] = field(default_factory=list)
+    reports: list[SurfaceReport] = field(default_factory=list)
+    images: list[InfraredImage] = field(default_factory=list)
+
+    def __bool__(self) -> bool:
+        """Tell whether there is any data; problems are none."""
+        synoptic = self.fields or self.reports or self.images
+        return bool(self.soundings or self.frames or self.volumes or synoptic)
 
     def add(self, item: Item) -> None:
         match item:
@@ -93,8 +143,19 @@ class Contents:
                 self.frames.append(item)
             case Volume():
                 self.volumes.append(item)
+            case ModelField():
+                self.fields.append(item)
+            case SurfaceReport():
+                self.reports.append(item)
+            case InfraredImage():
+                self.images.append(item)
             case FileError():
                 self.problems.append(item)
+
+
+def gridded_values(item: object) -> int:
+    """Return the size of a model field or an image, and 0 for anything else."""
+    return item.grid.rows * item.grid.columns if isinstance(item, ModelField | InfraredImage) else 0
 
 
 def read_paths(
@@ -107,7 +168,7 @@ def read_paths(
     context = context or ReadContext()
     contents = Contents()
     files = list_files(paths)
-    cells = 0
+    cells = values = 0
     for done, path in enumerate(files):
         if progress:
             progress(done, len(files))
@@ -119,6 +180,8 @@ def read_paths(
                     f"with this file the radar is past the limit of {limits.LOADED_CELLS:,} cells; "
                     "open fewer frames or choose a region",
                 )
+            if (values := values + gridded_values(item)) > checks.LOADED_VALUES:
+                raise FileError(str(path), checks.TOO_LARGE)
             contents.add(item)
     return contents
 
@@ -148,15 +211,19 @@ def read_payload(payload: Payload, context: ReadContext) -> list[Item]:
     try:
         chosen = next((known for known in FORMATS if known.recognises(payload)), None)
         if chosen is None:
-            raise payload.error("not a known sounding or radar format")
+            raise payload.error(
+                "not a known sounding or radar format, nor a model, a report or an image"
+            )
         name = chosen.name
-        cells = 0
+        cells = values = 0
         for item in chosen.read(payload, context):
             cells += item.rate_mm_h.size if isinstance(item, RadarFrame) else 0
             if cells > limits.LOADED_CELLS:
                 return [
                     payload.error(f"it is past the limit of {limits.LOADED_CELLS:,} radar cells")
                 ]
+            if (values := values + gridded_values(item)) > checks.LOADED_VALUES:
+                return [payload.error(checks.TOO_LARGE)]
             items.append(item)
     except FileError as error:
         items.append(error)

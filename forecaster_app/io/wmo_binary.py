@@ -11,6 +11,7 @@ from forecaster_app.io.errors import FileError
 from forecaster_app.io.payload import Payload
 from forecaster_app.physics.types import FloatArray
 
+_EARLIER_BITMAP = 254
 _LOCK = threading.RLock()
 """Not every build of ecCodes may be called from two threads."""
 
@@ -94,3 +95,28 @@ def bufr_subsets(message: bytes, category: int) -> Iterator[BufrSubset]:
                     yield BufrSubset(eccodes, single)
         except eccodes.CodesInternalError as error:
             raise ValueError(f"ecCodes cannot decode it ({error})") from error
+
+
+def single_fields(message: bytes) -> Iterator[bytes]:
+    """Yield each field of a GRIB message as a message of its own.
+
+    In edition 2 later fields repeat only the sections that change, as NCEP does for u and v.
+    ecCodes' own switch for this is global and works on files only.
+    """
+    if message[7] != 2:
+        yield message
+        return
+    sections: dict[int, bytes] = {}
+    bitmap, start = b"", 16
+    while start < len(message) - 4:
+        size, number = int.from_bytes(message[start : start + 4]), message[start + 4]
+        if size < 5 or start + size > len(message) - 4:
+            raise ValueError("a message's sections do not add up")
+        section = message[start : start + size]
+        if number == 6 and section[5] == 0:
+            bitmap = section
+        sections[number] = bitmap if number == 6 and section[5] == _EARLIER_BITMAP else section
+        if number == 7:
+            body = b"".join(sections[each] for each in sorted(sections)) + b"7777"
+            yield message[:8] + (16 + len(body)).to_bytes(8) + body
+        start += size

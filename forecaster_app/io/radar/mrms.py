@@ -18,6 +18,12 @@ _PRECIPITATION_RATE = (209, 6, 1)
 """Discipline, category and number in MRMS's local table, which ecCodes does not know."""
 
 
+def recognises(payload: Payload) -> bool:
+    """Tell MRMS from a model by the discipline in the first message's header."""
+    start = payload.data.find(b"GRIB")
+    return payload.data[start + 6 : start + 8] == bytes([_PRECIPITATION_RATE[0], 2])
+
+
 def read(payload: Payload, context: ReadContext) -> Iterator[RadarFrame | FileError]:
     for message in split_messages(payload, b"GRIB"):
         yield message if isinstance(message, FileError) else _frame(payload, message)
@@ -28,7 +34,7 @@ def _frame(payload: Payload, message: bytes) -> RadarFrame:
         get = partial(eccodes.codes_get, handle)
         keys = ("discipline", "parameterCategory", "parameterNumber")
         if get("edition") != 2 or tuple(get(key, int) for key in keys) != _PRECIPITATION_RATE:
-            raise payload.error("of the GRIB files, only MRMS's PrecipRate can be read")
+            raise payload.error("of the radar in GRIB, only MRMS's PrecipRate can be read")
         if get("gridType") != "regular_ll" or get("scanningMode") != 0:
             raise payload.error("the grid is not MRMS's: latitude–longitude from the north-west")
         rows, columns = get("Nj"), get("Ni")

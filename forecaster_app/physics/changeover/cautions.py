@@ -53,6 +53,8 @@ def map_cautions(
     warned += of_radar
     terrain = changeover.terrain
     ground = f"{changeover.ground_m:.0f} m above sea level"
+    if settings.ground_m is None and not changeover.sources[0].is_uniform:
+        ground = "at the model's height"
     notes = [
         f"Ground heights are from {terrain.source}, and {ground} where it has none."
         if terrain
@@ -70,7 +72,10 @@ def map_cautions(
 def _source_warnings(source: Source, changeover: Changeover) -> Iterator[str]:
     settings, origin = changeover.settings, source.sounding.origin
     name = f"The profile of {origin.place}"
-    if origin.provenance is not Provenance.OBSERVED:
+    if not source.is_uniform:
+        name = "The model's field"
+        yield f"Rc is from the {origin.provenance} field of {source.since:%H:%M} UTC, not from an observation."
+    elif origin.provenance is not Provenance.OBSERVED:
         yield f"{name} is {origin.provenance}, not an observation."
     if (age_h := hours_between(source.since, changeover.start)) > DOUBTFUL_H:
         yield f"{name} is {age_h:.0f} h old."
@@ -79,7 +84,7 @@ def _source_warnings(source: Source, changeover: Changeover) -> Iterator[str]:
     is_filled = settings.upstream_mm_h or settings.before_radar_mm is not None
     if source.blind_h > NOTABLE_UNKNOWN_H and not is_filled:
         yield (
-            f"What fell in the {source.blind_h:.1f} h between the profile of {origin.place} and the "
+            f"What fell in the {source.blind_h:.1f} h between t{name[1:]} and the "
             "first radar frame is unknown. Until it is filled in, snow may come earlier than shown."
         )
     if source.column.wet_bulb_c[-1] > 0:
@@ -94,13 +99,18 @@ def place_cautions(timeline: PlaceTimeline) -> list[Caution]:
         cause = (
             "It lies off the radar's grid."
             if timeline.cell is None
+            else "It lies off the model's grid."
+            if source is None and not timeline.changeover.sources[0].is_uniform
             else f"It is over {USELESS_KM:,.0f} km from every profile."
             if source is None
             else "The profile is for a time past the end of the nowcast."
         )
         return [Caution(Severity.WARNING, cause)]
     height = min(timeline.elevation_m, source.column.top_m - 1)
-    local = Assessment(source.sounding, WinterSettings(elevation_m=height, c=source.settings.c))
+    local = Assessment(
+        source.sounding_over(timeline.place),
+        WinterSettings(elevation_m=height, c=source.settings.c),
+    )
     cautions = local.freezing_cautions(now.fallen_mm < now.rc_mm)
     warned = [note for note in local.air.column.notes if note not in source.column.notes]
     km = np.hypot(*timeline.offsets[source]).item()

@@ -9,6 +9,7 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from forecaster_app.physics import raster
 from forecaster_app.physics.changeover import sources as traits
@@ -90,13 +91,33 @@ class Changeover:
             [~(np.hypot(*offsets) <= traits.USELESS_KM) for offsets in self._offsets], axis=0
         )
 
+    @property
+    def _blocks(self) -> Grid:
+        return self.grid.coarsened(self.factor)
+
+    def assumed_ground_m(self, lat: ArrayLike, lon: ArrayLike) -> FloatArray:
+        """Return `ground_m`; under a model's field, and unless it was given, the model's ground."""
+        if self.settings.ground_m is not None:
+            return np.asarray(self.ground_m)
+        return np.nan_to_num(self.sources[0].ground_at_m(lat, lon), nan=self.ground_m)
+
+    @cached_property
+    def _heights_m(self) -> FloatArray:
+        heights = np.atleast_2d(self.assumed_ground_m(*_block_positions(self._blocks)))
+        if self.terrain is None:
+            return heights
+        given = _block_heights(self.terrain, self._blocks)
+        return np.where(np.isnan(given), heights, given)
+
     @cached_property
     def _traits(self) -> list[FloatArray]:
-        heights = np.full((1, 1), self.ground_m)
-        if self.terrain is not None:
-            given = _block_heights(self.terrain, self.grid.coarsened(self.factor))
-            heights = np.nan_to_num(given, nan=self.ground_m)
-        return [source.traits(heights) for source in self.sources]
+        return [source.traits(self._heights_m) for source in self.sources]
+
+    def _traits_at(self, number: int, time: datetime) -> FloatArray:
+        source = self.sources[number]
+        if source.is_uniform:
+            return self._traits[number]
+        return source.traits_over(*_block_positions(self._blocks), self._heights_m, time)
 
     def air_at(self, time: datetime) -> AirState:
         """Return the blend of the profiles that are older than a frame's time."""
@@ -107,7 +128,7 @@ class Changeover:
         if len(active) == 1:
             (fallen, unknown), blend = (
                 self.sources[active[0]].amounts(time),
-                self._traits[active[0]],
+                self._traits_at(active[0], time),
             )
         else:
             weights = [self.sources[n].weight(self._offsets[n], time) for n in active]
@@ -117,7 +138,7 @@ class Changeover:
                 share = weight / total
                 own_fallen, own_unknown = self.sources[number].amounts(time)
                 fallen, unknown = fallen + share * own_fallen, unknown + share * own_unknown
-                blend = blend + share * self._traits[number]
+                blend = blend + share * self._traits_at(number, time)
         to_go = blend[traits.RC] - fallen
         np.putmask(to_go, self._out_of_reach, np.nan)
         return AirState(to_go, unknown, blend)

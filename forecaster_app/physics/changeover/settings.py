@@ -25,6 +25,8 @@ class ChangeoverSettings:
     amount_error: float = 0.2
     what_if: bool = False
     """Use a profile wherever and whenever it is from, as if launched here at the start."""
+    from_model: bool = False
+    """Start from a model's Rc field though there is a profile; without one, it is used anyway."""
 
     def unseen_mm(self, hours: float) -> float:
         """Return the amount filled in for the first so many hours after a profile."""

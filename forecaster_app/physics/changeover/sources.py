@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from forecaster_app.physics.changeover.carried import Tally, hours_between
 from forecaster_app.physics.changeover.settings import ChangeoverSettings
 from forecaster_app.physics.grid import Grid, distance_km
+from forecaster_app.physics.place import Place
 from forecaster_app.physics.precipitation.ivens import Structure, WarmAir
 from forecaster_app.physics.sounding.column import Column
 from forecaster_app.physics.sounding.profile import Origin, Sounding, SoundingEntry
@@ -77,6 +78,27 @@ class Source:
     """The wind that carries the budget; None keeps it in place."""
     tallies: list[Tally]
     settings: ChangeoverSettings
+
+    is_uniform: ClassVar[bool] = True
+    """Whether the air is the same everywhere, so that only the ground's height matters."""
+
+    def sounding_over(self, place: Place) -> Sounding:
+        return self.sounding
+
+    def ground_at_m(self, lat: ArrayLike, lon: ArrayLike) -> FloatArray:
+        """Return the height of the ground where nothing better is known."""
+        return np.asarray(self.column.ground_m)
+
+    def traits_over(
+        self,
+        lat: ArrayLike,
+        lon: ArrayLike,
+        elevation_m: ArrayLike,
+        time: datetime,
+        shift_k: float = 0.0,
+    ) -> FloatArray:
+        """Return the `traits` of the air that is over some points at a time."""
+        return self.traits(elevation_m, shift_k)
 
     @cached_property
     def column(self) -> Column:

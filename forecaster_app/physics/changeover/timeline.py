@@ -21,6 +21,7 @@ from forecaster_app.physics.place import Place
 from forecaster_app.physics.precipitation.calls import Call
 from forecaster_app.physics.precipitation.ivens import WarmAir, falling_type
 from forecaster_app.physics.precipitation.spells import Piece, Spell, first_hour, split_into_spells
+from forecaster_app.physics.sounding.column import Column
 from forecaster_app.physics.types import FloatArray
 
 BRIGHT_BAND_M = 2000.0
@@ -61,9 +62,8 @@ class PlaceTimeline:
     def elevation_m(self) -> float:
         place, terrain = self.place, self.changeover.terrain
         from_grid = terrain.at(place.latitude, place.longitude) if terrain else None
-        return next(
-            z for z in (place.elevation_m, from_grid, self.changeover.ground_m) if z is not None
-        )
+        assumed = float(self.changeover.assumed_ground_m(place.latitude, place.longitude))
+        return next(z for z in (place.elevation_m, from_grid, assumed) if z is not None)
 
     @cached_property
     def cell(self) -> tuple[int, int] | None:
@@ -87,7 +87,7 @@ class PlaceTimeline:
     def has_low_melting_layer(self) -> bool:
         if self.main_source is None:
             return False
-        column = self.main_source.column
+        column = Column.of(self.main_source.sounding_over(self.place))
         warm = WarmAir.of(column).warm_layers
         if not warm:
             return False
@@ -111,16 +111,17 @@ class PlaceTimeline:
         changeover = self.changeover
         block = cell[0] // changeover.factor, cell[1] // changeover.factor
         error = changeover.settings.wet_bulb_error_k
-        fixed = {
-            source: np.concatenate([source.traits(self.elevation_m, k) for k in (0, -error, error)])
-            for source in self.offsets
-        }
+        spot = self.place.latitude, self.place.longitude, self.elevation_m
+        fixed: dict[Source, FloatArray] = {}
         width = traits.OPEN_ENDED + 1
         previous = None
         for frame in changeover.frames:
             active = [source for source in self.offsets if frame.time in source.by_time]
             if not active:
                 continue
+            for source in (s for s in active if s not in fixed or not s.is_uniform):
+                rows = [source.traits_over(*spot, frame.time, k) for k in (0, -error, error)]
+                fixed[source] = np.concatenate(rows).ravel()
             weights = np.array([s.weight(self.offsets[s], frame.time).item() for s in active])
             values = np.array([[*fixed[s], *s.amounts(frame.time, block)] for s in active], float)
             *blend, fallen, unknown = (weights @ values / weights.sum()).tolist()

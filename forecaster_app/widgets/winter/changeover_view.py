@@ -2,19 +2,48 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
 from forecaster_app.desk import sentences
 from forecaster_app.desk.changeover import NotJoinable
-from forecaster_app.desk.layers import WINTER_LAYERS, MapLayer, radar_layer, winter_layer
-from forecaster_app.physics.place import Place
+from forecaster_app.desk.layers import (
+    WINTER_LAYERS,
+    MapLayer,
+    model_layer,
+    radar_layer,
+    reports_layer,
+    winter_layer,
+)
+from forecaster_app.desk.report_checks import CheckedReport, checked_reports, with_reported_surface
+from forecaster_app.physics.place import Place, describe_position
+from forecaster_app.physics.sounding.profile import SoundingEntry
+from forecaster_app.physics.synoptic.profiles import model_profile
+from forecaster_app.physics.types import ForecasterError
 from forecaster_app.widgets import theme
 from forecaster_app.widgets.bench import Bench
-from forecaster_app.widgets.controls import Line, StateCheck, Table
+from forecaster_app.widgets.controls import Line, StateCheck, Table, button, set_tip
 from forecaster_app.widgets.maps.layer_map import LayerMap
+from forecaster_app.widgets.maps.painting import Picture
 from forecaster_app.widgets.panel import Ask, Panel
+from forecaster_app.widgets.synoptic.handing import MODEL_PROFILE, hand_to_winter, profile_entry
+from forecaster_app.widgets.winter.report_marks import KEY, ReportMarks
+from forecaster_app.widgets.workspace import Action
 
 _NEEDS_BOTH = (
     "Open radar and a sounding of the same day to see where and when the rain turns to snow."
 )
+
+
+class Overlay(NamedTuple):
+    place: Place | None
+    why_not: str
+    offers_what_if: bool
+    reports: list[CheckedReport]
+    has_radar: bool
+    can_choose_model: bool
 
 
 class ChangeoverMap(LayerMap):
@@ -25,21 +54,54 @@ class ChangeoverMap(LayerMap):
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench, WINTER_LAYERS)
         self.why_not = Line("warning")
-        self.what_if = StateCheck(
-            bench,
-            "Use as a what-if",
-            lambda state: state.changeover.what_if,
-            lambda on: self.desk.adjust(changeover={"what_if": on}),
-        )
-        self.what_if.hide()
+        self.what_if = self._check("Use as a what-if", "what_if")
+        self.from_model = self._check("Model's Rc", "from_model")
+        set_tip(self.from_model, "Start from the model's Rc field; a click then gives its profile.")
+        self.marks = ReportMarks(self.canvas)
+        self._report: CheckedReport | None = None
+        self.use_report = button("", self._use_report)
         self.bar.addWidget(self.why_not, 1)
-        self.bar.addWidget(self.what_if)
+        for control in (self.use_report, self.from_model, self.what_if):
+            control.hide()
+            self.bar.addWidget(control)
+
+    def _check(self, text: str, name: str) -> StateCheck:
+        return StateCheck(
+            self.bench,
+            text,
+            lambda state: getattr(state.changeover, name),
+            lambda on: self.desk.adjust(changeover={name: on}),
+        )
 
     def layer(self, ask: Ask) -> MapLayer | None:
-        """Without a profile that fits, the map is the plain radar loop."""
+        """Without a profile that fits, the map is the plain radar; without radar, the model's Rc."""
         if ask.products.changeover.is_joinable(ask.state):
             return winter_layer(ask.products, ask.state, ask.choice, ask.shown)
-        return radar_layer(ask.products, ask.state, "rate", ask.shown)
+        return (
+            radar_layer(ask.products, ask.state, "rate", ask.shown)
+            or model_layer(ask.products, ask.state, ask.shown)
+            or reports_layer(ask.products, ask.state)
+        )
+
+    def compute(self, ask: Ask) -> tuple[Picture, Overlay] | None:
+        found = super().compute(ask)
+        if found is None:
+            return None
+        (picture, (place, why_not, offer)), products, state = found, ask.products, ask.state
+        sequence, time = products.radar.sequence(state), None
+        if sequence:
+            time = min(ask.shown or sequence.last.time, sequence.last.time)
+        elif model := products.synoptic.model(state.available):
+            time = products.synoptic.model_time(model, state, ask.shown)
+            why_not = "Click for the model's profile; open radar for the type."
+        else:
+            why_not, picture = (
+                "Open radar or a model for the type.",
+                replace(picture, legend=(), unit=""),
+            )
+        reports = checked_reports(products, state, time, picture.layer.grid)
+        can_choose = products.changeover.fitting_model(state) is not None
+        return picture, Overlay(place, why_not, offer, reports, sequence is not None, can_choose)
 
     def overlay(self, ask: Ask) -> tuple[Place | None, str, bool]:
         try:
@@ -50,15 +112,94 @@ class ChangeoverMap(LayerMap):
             return ask.state.place, "No type: open a sounding.", False
         return joined.place(ask.state), "", ask.state.changeover.what_if
 
-    def present_overlay(self, overlay: tuple[Place | None, str, bool]) -> None:
-        place, why_not, offer = overlay
+    def present_overlay(self, overlay: Overlay) -> None:
         self.estimate_note = (
-            "estimated from outside coverage" if why_not else type(self).estimate_note
+            "estimated from outside coverage" if overlay.why_not else type(self).estimate_note
         )
-        self.canvas.set_places(self.desk.state.places, place)
-        self.layers.setVisible(not why_not)
-        self.why_not.setText(why_not)
-        self.what_if.setVisible(offer)
+        self.canvas.set_places(self.desk.state.places, overlay.place)
+        self.layers.setVisible(not overlay.why_not)
+        self.why_not.setText(overlay.why_not)
+        self.what_if.setVisible(overlay.offers_what_if)
+        self.from_model.setVisible(overlay.can_choose_model)
+        self.marks.show(overlay.reports)
+        if overlay.reports:
+            heading = f"{self.canvas.heading.toPlainText()}\n{KEY}"
+            self.canvas.set_heading(heading, self.result[0].layer.is_forecast)
+        else:
+            self.use_report.hide()
+
+    def _read_out(self, lat: float, lon: float) -> None:
+        if self.has_content and (report := self.marks.at(lat, lon)):
+            self.bench.read_out.emit(report.describe())
+        elif self.has_content and not self.result[0].legend:
+            self.bench.read_out.emit(describe_position(lat, lon))
+        else:
+            super()._read_out(lat, lon)
+
+    def _pick(self, lat: float, lon: float) -> None:
+        self._report = self.marks.at(lat, lon)
+        self.use_report.setVisible(self._report is not None)
+        if self._report:
+            report = self._report.report
+            self.use_report.setText(f"Use {report.station[:12].replace('&', '&&')} as the surface")
+            height = report.elevation_m if math.isfinite(report.elevation_m) else None
+            self.desk.update(place=Place(report.station, report.latitude, report.longitude, height))
+        else:
+            super()._pick(lat, lon)
+        state, has_radar = self.desk.state, self.has_content and self.result[1].has_radar
+        in_view = self.desk.products.winter.entry(state)
+        has_own = in_view is not None and in_view.origin.source != MODEL_PROFILE
+        if state.changeover.from_model or not has_own or not (has_radar or self._report):
+            self.take_model_profile()
+
+    def take_model_profile(self) -> None:
+        """Bring the model's profile over the place in view onto the desk."""
+        products, state, shown = self.desk.products, self.desk.state, self.desk.shown
+        if not state.available.fields or (place := state.place) is None:
+            return
+
+        def profile(_: object) -> SoundingEntry:
+            model, fitting = (
+                products.synoptic.model(state.available),
+                products.changeover.fitting_model(state),
+            )
+            assert model is not None
+            time = fitting[1] if fitting else products.synoptic.model_time(model, state, shown)
+            return profile_entry(model_profile(model, place, time))
+
+        def take(entry: SoundingEntry) -> None:
+            if products.changeover.uses_model(self.desk.state):
+                # A profile in view would otherwise take over from the field.
+                self.desk.adjust(changeover={"from_model": True})
+            hand_to_winter(self, entry)
+
+        self.bench.jobs.request("model profile", profile, take, self.bench.read_out.emit)
+
+    def _use_report(self) -> None:
+        state = self.desk.state
+        entry = self.desk.products.winter.entry(state)
+        if self._report is None or entry is None:
+            self.bench.problem.emit("Open a sounding and click a report on the map first.")
+            return
+        try:
+            self.desk.edit(entry, with_reported_surface(state.profile(entry), self._report.report))
+        except ForecasterError as error:
+            self.bench.problem.emit(f"The surface was not changed: {error}.")
+        else:
+            self.bench.read_out.emit(
+                f"The profile now stands on {self._report.describe()}. Ctrl+Z undoes it."
+            )
+
+    def actions_here(self) -> Iterator[Action]:
+        yield from super().actions_here()
+        yield Action(
+            "Start from the model's Rc field",
+            "Shift+M",
+            self.from_model.click,
+            lambda: self.desk.state.changeover.from_model,
+        )
+        yield Action("Take the model's profile at the place in view", "M", self.take_model_profile)
+        yield Action("Use the clicked report as the surface", "R", self._use_report)
 
 
 class PlacesTable(Panel):

@@ -1,0 +1,55 @@
+"""Reading the models, reports and images that a command names into a desk."""
+
+from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+import click
+
+from forecaster_app.cli import loading, options, output
+from forecaster_app.desk.desk import Desk
+from forecaster_app.desk.holdings import Holdings
+from forecaster_app.desk.state import State
+from forecaster_app.io.context import ReadContext
+from forecaster_app.io.door import Contents, read_paths
+from forecaster_app.physics.synoptic.model import Model
+from forecaster_app.physics.synoptic.settings import Theta
+
+_THINGS = {
+    "fields": "model fields on pressure levels",
+    "soundings": "sounding",
+    "reports": "surface reports",
+    "images": "infrared image",
+}
+
+grids = click.argument("grids", nargs=-1, required=True, type=options.PATH)
+THETAS = [str(theta) for theta in Theta]
+
+
+def synoptic_desk(
+    wanted: dict[str, Sequence[Path]],
+    near: datetime | None = None,
+    month: tuple[int, int] | None = None,
+    **state: Any,
+) -> tuple[Desk, list[str]]:
+    """Return a desk that holds one kind of `Contents` from each group of paths, and warnings."""
+    context = ReadContext(month, near + timedelta(days=1) if near else datetime.now(UTC))
+    taken, warnings = Contents(), []
+    for kind, paths in wanted.items():
+        if paths:
+            with output.progress_bar("Reading") as progress:
+                contents = read_paths(paths, context, None, progress)
+            warnings += loading.require(contents, getattr(contents, kind), paths, _THINGS[kind])
+            setattr(taken, kind, getattr(contents, kind))
+    return Desk(State(Holdings().adding(taken), delayed=False, **state)), warnings
+
+
+def model_of(desk: Desk) -> Model:
+    model = desk.products.synoptic.model(desk.state.available)
+    assert model is not None
+    return model
+
+
+def simulated_warning(simulated: bool) -> list[str]:
+    return ["The data is simulated."] * simulated

@@ -1,0 +1,1 @@
+"""Model fields and infrared images on map grids."""

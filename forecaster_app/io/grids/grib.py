@@ -1,0 +1,147 @@
+"""Model fields in GRIB 1 and 2, on latitude–longitude, Lambert and polar stereographic grids."""
+
+from collections.abc import Callable, Iterator
+from functools import lru_cache, partial
+from typing import Any
+
+from forecaster_app.io.context import ReadContext
+from forecaster_app.io.errors import FileError
+from forecaster_app.io.grids.checks import HIGHEST_HPA, LOADED_VALUES, TOO_LARGE, checked
+from forecaster_app.io.payload import Payload
+from forecaster_app.io.text import parse_time
+from forecaster_app.io.wmo_binary import opened, single_fields, split_messages
+from forecaster_app.physics.grid import Grid
+from forecaster_app.physics.sounding.thermodynamics import GRAVITY_M_S2, ZERO_CELSIUS_K
+from forecaster_app.physics.synoptic.data import ModelField, Variable
+from forecaster_app.physics.types import FloatArray
+
+_ALOFT = {
+    "t": (Variable.TEMPERATURE, 1.0, -ZERO_CELSIUS_K),
+    "dpt": (Variable.DEWPOINT, 1.0, -ZERO_CELSIUS_K),
+    "u": (Variable.EAST, 1.0, 0.0),
+    "v": (Variable.NORTH, 1.0, 0.0),
+    "w": (Variable.OMEGA, 1.0, 0.0),
+    "gh": (Variable.HEIGHT, 1.0, 0.0),
+    "z": (Variable.HEIGHT, 1 / GRAVITY_M_S2, 0.0),
+    "r": (Variable.RELATIVE_HUMIDITY, 1.0, 0.0),
+    "q": (Variable.SPECIFIC_HUMIDITY, 1000.0, 0.0),
+}
+"""Per ecCodes short name: our variable, and the scale and offset to our unit."""
+_SCREEN = {"2t": _ALOFT["t"], "2d": _ALOFT["dpt"], "2r": _ALOFT["r"], "2sh": _ALOFT["q"]}
+_SEA_LEVEL = dict.fromkeys(("msl", "prmsl"), (Variable.SEA_LEVEL_PRESSURE, 0.01, 0.0))
+_GROUND = {
+    **dict.fromkeys(("sp", "pres"), (Variable.SURFACE_PRESSURE, 0.01, 0.0)),
+    "orog": _ALOFT["gh"],
+    "gh": _ALOFT["gh"],
+    "z": _ALOFT["z"],
+}
+_BY_LEVEL_TYPE = {
+    "isobaricInhPa": _ALOFT,
+    "heightAboveGround": _SCREEN,
+    "meanSea": _SEA_LEVEL,
+    "surface": _GROUND | _SCREEN | _SEA_LEVEL,
+}
+_GRID_TYPES = ("regular_ll", "lambert", "polar_stereographic")
+
+_Get = Callable[..., Any]
+
+
+def read(payload: Payload, context: ReadContext) -> Iterator[ModelField | FileError]:
+    """Of an ensemble, the first member in the file is read."""
+    members: list[int] = []
+    found = False
+    for message in split_messages(payload, b"GRIB"):
+        if isinstance(message, FileError):
+            found = True
+            yield message
+            continue
+        for single in single_fields(message):
+            with opened(single) as (eccodes, handle):
+                field = _field(payload, eccodes, handle, members)
+            if field is not None:
+                found = True
+                yield field
+    if not found:
+        raise payload.error(
+            "of GRIB files, only MRMS's PrecipRate and a model's temperature, wind, humidity and "
+            "height on pressure levels can be read"
+        )
+
+
+def _field(payload: Payload, eccodes: Any, handle: int, members: list[int]) -> ModelField | None:
+    get = partial(eccodes.codes_get, handle)
+    known = _BY_LEVEL_TYPE.get(get("typeOfLevel"), {})
+    if (name := get("shortName")) not in known or get("stepType") != "instant":
+        return None
+    level = float(get("level")) if known is _ALOFT else None
+    if level is not None and level < HIGHEST_HPA:
+        return None
+    member = get("number") if eccodes.codes_is_defined(handle, "number") else 0
+    if level and member not in members:
+        members.append(member)
+    if members and member not in (members[0], 0 if level is None else members[0]):
+        return None
+    variable, scale, offset = known[name]
+    if (kind := get("gridType")) not in _GRID_TYPES:
+        raise payload.error(
+            f"its grid is '{kind}'; regular latitude–longitude, Lambert and polar stereographic "
+            "grids can be read"
+        )
+    if get("Nx") * get("Ny") > LOADED_VALUES:
+        raise payload.error(TOO_LARGE)
+    if min(get("Nx"), get("Ny")) < 2:
+        raise payload.error("its grid is a single row or column")
+    grid = _grid(get)
+    eccodes.codes_set(handle, "missingValue", 1e30)
+    values = _north_up(get, eccodes.codes_get_values(handle)) * scale + offset
+    return ModelField(
+        payload.name,
+        grid,
+        parse_time(f"{get('validityDate')} {get('validityTime'):04}"),
+        variable,
+        level,
+        checked(payload, variable, values),
+        parse_time(f"{get('dataDate')} {get('dataTime'):04}"),
+        name in ("u", "v") and kind != "regular_ll" and _follows_grid(get),
+        note=f"Of the ensemble, only member {member} is used." if member else "",
+    )
+
+
+def _follows_grid(get: _Get) -> bool:
+    return bool(get("resolutionAndComponentFlags", int) & 8)
+
+
+def _north_up(get: _Get, values: FloatArray) -> FloatArray:
+    rows, columns = get("Ny"), get("Nx")
+    by_column = get("jPointsAreConsecutive")
+    field = values.reshape((columns, rows) if by_column else (rows, columns))
+    if get("scanningMode") & 16:
+        field[1::2] = field[1::2, ::-1]
+    field = field.T if by_column else field
+    return field[:: -1 if get("jScansPositively") else 1, :: -1 if get("iScansNegatively") else 1]
+
+
+@lru_cache(maxsize=16)
+def _projected(crs: str, lon: float, lat: float) -> tuple[float, float]:
+    import pyproj
+
+    return pyproj.Proj(crs)(lon, lat)
+
+
+def _grid(get: _Get) -> Grid:
+    rows, columns = get("Ny"), get("Nx")
+    x, y = (get(f"{axis}OfFirstGridPointInDegrees") for axis in ("longitude", "latitude"))
+    westward = get("iScansNegatively")
+    if get("gridType") == "regular_ll":
+        last_x, last_y = (get(f"{a}OfLastGridPointInDegrees") for a in ("longitude", "latitude"))
+        across = (x - last_x if westward else last_x - x) % 360 or 360
+        crs, width, height = "EPSG:4326", across / (columns - 1), abs(last_y - y) / (rows - 1)
+    else:
+        crs, width, height = get("projString"), get("DxInMetres", float), get("DyInMetres", float)
+        if "+lat_0=-90" in crs:
+            # GRIB 1 gives the true latitude of a southern grid as +60°, which PROJ takes for north.
+            crs = crs.replace("+lat_ts=-", "+lat_ts=").replace("+lat_ts=", "+lat_ts=-")
+        x, y = _projected(crs, x, y)
+    west = x - (columns - 1) * width if westward else x
+    north = y + (rows - 1) * height if get("jScansPositively") else y
+    return Grid(crs, west - width / 2, north + height / 2, width, height, rows, columns)

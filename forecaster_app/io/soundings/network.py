@@ -1,0 +1,83 @@
+"""A network's ascents in one table, as exported from GEMPAK: keyed by WMO number and time.
+
+The call sign in `station` may be empty, so it cannot tell one ascent from the next.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import datetime
+from functools import partial
+
+import numpy as np
+
+from forecaster_app.io.context import ReadContext
+from forecaster_app.io.errors import FileError
+from forecaster_app.io.payload import Payload
+from forecaster_app.io.soundings.assembly import elevation, entry, position
+from forecaster_app.io.soundings.quantities import identify, settle_units
+from forecaster_app.io.stations import POSITION_COLUMNS, wmo_number
+from forecaster_app.io.table import Columns, match_columns, read_table, squash
+from forecaster_app.physics.sounding.profile import Origin, SoundingEntry
+
+_DESCRIPTIONS = {
+    "station": "station|stid",
+    "wmo": "wmo|stnm",
+    "time": r"(date)?time(utc)?",
+    "lat": POSITION_COLUMNS["lat"],
+    "lon": POSITION_COLUMNS["lon"],
+    "elevation": r"elev(ation)?m?",
+}
+_HEAD_BYTES = 20_000
+_NO_HEIGHT = 65535
+
+
+def quantity_of(label: str) -> tuple[str, str] | None:
+    return ("wind_direction_deg", "deg") if squash(label) == "windfromdeg" else identify(label)
+
+
+def _recognise(header: list[str]) -> Columns | None:
+    columns = match_columns(header, _DESCRIPTIONS)
+    if len(columns) < len(_DESCRIPTIONS):
+        return None
+    for index, label in enumerate(header):
+        if index not in columns.values() and (found := quantity_of(label)):
+            columns.setdefault(found[0], index)
+    return columns if {"pressure_hpa", "temperature_c"} <= columns.keys() else None
+
+
+def recognises(payload: Payload) -> bool:
+    return read_table(Payload(payload.name, payload.data[:_HEAD_BYTES]), _recognise) is not None
+
+
+def read(payload: Payload, context: ReadContext) -> Iterator[SoundingEntry | FileError]:
+    table = read_table(payload, _recognise)
+    assert table is not None
+    stated = {
+        name: (table.numbers(name), found[1])
+        for name, index in table.columns.items()
+        if name not in _DESCRIPTIONS and (found := quantity_of(table.header[index]))
+    }
+    if "height_m" in stated:
+        stated["height_m"][0][stated["height_m"][0] == _NO_HEIGHT] = np.nan
+    lat, lon, height = (table.numbers(name) for name in POSITION_COLUMNS)
+    signs, numbers, times = table.texts("station"), table.texts("wmo"), table.times()
+    ascents: dict[tuple[str, str, datetime | None], list[int]] = defaultdict(list)
+    for row, line in enumerate(table.lines):
+        if line not in table.broken:
+            ascents[numbers[row], signs[row], times[row]].append(row)
+    for (number, sign, time), rows in ascents.items():
+        number, first = wmo_number(number) or number, rows[0]
+        place = *position(lat[first], lon[first]), elevation(height[first])
+        listed = context.stations.find(number)
+        origin = Origin(
+            payload.name,
+            sign or number or None,
+            listed.name if listed else None,
+            time,
+            *place,
+            aliases=(number,),
+        )
+        own = {name: (values[rows], unit) for name, (values, unit) in stated.items()}
+        yield entry(context, origin, partial(settle_units, own))
+    for line in sorted(table.broken)[:5]:
+        yield payload.error(table.broken[line], f"line {line}")

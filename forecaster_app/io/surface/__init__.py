@@ -1,0 +1,1 @@
+"""Surface reports: METAR, SYNOP as text and BUFR, and tables."""

@@ -1,0 +1,54 @@
+"""A model's Rc field as the start of the melt budget, in place of a few profiles."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from forecaster_app.physics.changeover.carried import hours_between
+from forecaster_app.physics.changeover.rc_field import RcField
+from forecaster_app.physics.changeover.sources import USELESS_KM, Source
+from forecaster_app.physics.place import Place
+from forecaster_app.physics.sounding.profile import Sounding
+from forecaster_app.physics.synoptic import sphere
+from forecaster_app.physics.synoptic.profiles import model_profile
+from forecaster_app.physics.types import FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class ModelSource(Source):
+    """`sounding` is the model's profile in the middle of the map; its wind carries the field."""
+
+    field: RcField
+    is_uniform = False
+
+    def offsets_km(self, lat: ArrayLike, lon: ArrayLike) -> tuple[FloatArray, FloatArray]:
+        """Every point of the model's grid has its own profile, and those off it have none."""
+        away = np.where(np.atleast_1d(self.field.covers(lat, lon)), 0, 2 * USELESS_KM)
+        return away.astype(np.float32), np.zeros(away.shape, np.float32)
+
+    def sounding_over(self, place: Place) -> Sounding:
+        return model_profile(self.field.model, place, self.since)
+
+    def ground_at_m(self, lat: ArrayLike, lon: ArrayLike) -> FloatArray:
+        return sphere.sample(self.field.grid, self.field.ground_m, lat, lon)
+
+    def traits_over(
+        self,
+        lat: ArrayLike,
+        lon: ArrayLike,
+        elevation_m: ArrayLike,
+        time: datetime,
+        shift_k: float = 0.0,
+    ) -> FloatArray:
+        """Air that has drifted in from beyond the model's grid is given the profile of the spot."""
+        east, north = self.wind.components if self.wind else (0.0, 0.0)
+        km_per_m_s = -3.6 * hours_between(self.since, time)
+        upstream = sphere.moved(lat, lon, east * km_per_m_s, north * km_per_m_s)
+        known = self.field.covers(*upstream)
+        start = np.where(known, upstream[0], lat), np.where(known, upstream[1], lon)
+        rc, ground_c, top_c = self.field.at(*start, elevation_m, self.settings.c, shift_k)
+        return np.array([rc, ground_c, ground_c < 0, np.zeros(rc.shape), top_c > 0], np.float32)

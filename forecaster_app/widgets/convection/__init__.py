@@ -1,0 +1,1 @@
+"""The Convection tab."""

@@ -1,0 +1,217 @@
+"""The MCC rule on the map: θw, its advection, the front, and the boxes where they form and go."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+import pyqtgraph as pg
+
+from forecaster_app.desk.convection import MccOutlook
+from forecaster_app.physics.place import describe_position
+from forecaster_app.physics.precipitation.calls import Call
+from forecaster_app.physics.sounding.thermodynamics import ZERO_CELSIUS_K
+from forecaster_app.physics.synoptic import scoring, sphere
+from forecaster_app.physics.synoptic.mcc import BOX_DEG, Box, Rule
+from forecaster_app.physics.synoptic.settings import Steering, Theta
+from forecaster_app.physics.types import FloatArray, ForecasterError
+from forecaster_app.physics.wind import Wind
+from forecaster_app.widgets import barbs, theme
+from forecaster_app.widgets.bench import Bench
+from forecaster_app.widgets.controls import StateChooser, chooser
+from forecaster_app.widgets.convection.shield_map import shade_infrared
+from forecaster_app.widgets.maps.canvas import prepare_lines
+from forecaster_app.widgets.maps.painting import ramp
+from forecaster_app.widgets.panel import Ask, Panel
+from forecaster_app.widgets.plots import DASHED, DOTTED, pen
+from forecaster_app.widgets.synoptic.field_map import (
+    FieldMap,
+    Isolines,
+    Shading,
+    diverging,
+    every,
+    faded,
+    isolines,
+    shade,
+)
+
+LAYERS = {
+    "advection": "Advection",
+    "theta": "Surface θw, θ or θe",
+    "front": "Fronts",
+    "infrared": "Infrared, boxes moved",
+}
+_BARBS_ACROSS = 13
+_CORNERS = np.array([[-1, -1, 1, 1, -1], [-1, 1, 1, -1, -1]]) * BOX_DEG / 2
+
+
+class Shown(NamedTuple):
+    outlook: MccOutlook
+    shading: Shading
+    lines: Isolines
+    theta: FloatArray
+
+
+def _shading(ask: Ask, outlook: MccOutlook, theta: FloatArray) -> Shading:
+    look, fields = theme.current(), outlook.analysis.fields
+    if ask.choice == "advection":
+        colours = diverging(look.calls[Call.SNOW], look.calls[Call.FREEZING_RAIN], 4)
+        return shade(fields.advection_k_day, (-36, -24, -12, -6, 6, 12, 24, 36), colours, "K/day")
+    if ask.choice == "front":
+        edges = (
+            (max(outlook.settings.front_k_100km, 0.1) * np.array([1, 1.5, 2, 3, 4]))
+            .round(2)
+            .tolist()
+        )
+        colours = [faded(look.forecast, share) for share in (0, 0.2, 0.35, 0.5, 0.65, 0.8)]
+        return shade(fields.steepness_k_100km, edges, colours, "K per 100 km")
+    if ask.choice == "theta":
+        edges = every(theta, max(1, np.ceil((np.nanmax(theta) - np.nanmin(theta)) / 10)))
+        colours = [faded(c.name(), 0.6) for c in ramp("viridis", len(edges) + 1, look.name)]
+        return shade(theta, edges, colours, _unit(outlook))
+    due = outlook.due
+    image = scoring.image_at(ask.products.convection.held(ask.state).images, due)
+    if image is None:
+        raise ForecasterError(
+            f"There is no infrared image of {due:%d %b %H:%M} UTC, the time of the moved boxes."
+        )
+    factor = max(1, 900 // max(fields.grid.shape))
+    cells = (np.indices([factor * size for size in fields.grid.shape]) + 0.5) / factor - 0.5
+    return shade_infrared(
+        sphere.sample(image.grid, image.brightness_c, *fields.grid.lat_lon(*cells))
+    )
+
+
+def _unit(outlook: MccOutlook) -> str:
+    return "°C" if outlook.settings.theta is Theta.WET_BULB else "K"
+
+
+class MccMap(Panel):
+    title = "MCC rule"
+    empty = "Open a model, or surface reports with the soundings of the same day."
+    follows_time = True
+    working = "Analysing"
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        look, self.canvas = theme.current(), FieldMap()
+        self.layers = chooser(LAYERS, lambda _: self.refresh())
+        self.steering = StateChooser(
+            bench,
+            {
+                Steering.LAYER: "Moved with the 700–500 hPa wind",
+                Steering.LEVEL: "Moved with the 700 hPa wind",
+            },
+            lambda state: state.mcc.steering,
+            lambda steering: self.desk.adjust(mcc={"steering": steering}),
+        )
+        self.bar.addWidget(self.layers)
+        self.bar.addWidget(self.steering)
+        self.bar.addStretch()
+        self.set_body(self.canvas)
+        yes = look.calls[Call.SLEET]
+        self._weak = self.canvas.curve(pen(theme.tinted(look.text, 0.5), 1, DOTTED))
+        self._ruled_out = self.canvas.curve(pen(look.text, 1.5))
+        self.called = self.canvas.curve(pen(yes, 2.5), 6)
+        self.moved = self.canvas.curve(pen(yes, 1.5, DASHED), 6)
+        self._selected = self.canvas.curve(pen(look.accent, 4), 7)
+        self._barbs = self.canvas.add(
+            pg.ScatterPlotItem(size=0.8 * barbs.SIZE_PIXELS, pen=pen(look.muted), brush=None), 4
+        )
+        self._faulty = self.canvas.add(
+            pg.ScatterPlotItem(symbol="x", size=11, brush=look.danger, pen=None), 7
+        )
+        self.canvas.hovered.connect(self._read_out)
+
+    def choice(self) -> str:
+        return str(self.layers.currentData())
+
+    def step_layer(self) -> None:
+        self.layers.setCurrentIndex((self.layers.currentIndex() + 1) % self.layers.count())
+
+    def compute(self, ask: Ask) -> Shown | None:
+        outlook = ask.products.convection.mcc(ask.state, ask.shown)
+        if outlook is None:
+            return None
+        fields = outlook.analysis.fields
+        prepare_lines(fields.grid)
+        theta = np.where(
+            fields.trusted, fields.theta_k - ZERO_CELSIUS_K * (_unit(outlook) == "°C"), np.nan
+        )
+        step = 2 if outlook.settings.theta is Theta.WET_BULB else 4
+        return Shown(
+            outlook, _shading(ask, outlook, theta), isolines(theta, every(theta, step)), theta
+        )
+
+    def _outlines(self, centres: list[tuple[float, float]]) -> list[tuple[FloatArray, FloatArray]]:
+        return [(lat + _CORNERS[0], lon + _CORNERS[1]) for lat, lon in centres]
+
+    def present(self, shown: Shown) -> None:
+        outlook, canvas = shown.outlook, self.canvas
+        fields, network = outlook.analysis.fields, outlook.analysis.network
+        canvas.set_grid(fields.grid, np.isfinite(fields.advection_k_day))
+        canvas.set_shading(shown.shading, fields.grid)
+        canvas.set_isolines(shown.lines)
+        canvas.set_heading(
+            "SIMULATED · " * outlook.analysis.simulated
+            + f"{fields.time:%a %d %b %H:%M} UTC · lines: {outlook.settings.theta.symbol}, {_unit(outlook)}"
+            + f" · barbs: 850–700 hPa\n"
+            + f"Yellow: called, dashed at {outlook.due:%H} UTC · solid: ruled out · dotted: too weak"
+        )
+        called = [box for box in outlook.boxes if box.develops]
+        for curve, boxes in (
+            (self._weak, [box for box in outlook.boxes if box.rule is Rule.WEAK]),
+            (
+                self._ruled_out,
+                [b for b in outlook.boxes if not b.develops and b.rule is not Rule.WEAK],
+            ),
+            (self.called, called),
+        ):
+            lines = self._outlines([(box.lat, box.lon) for box in boxes])
+            curve.setData(*canvas.lines_through(lines), connect="finite")
+        tracks = [([b.lat, b.moved_lat], [b.lon, b.moved_lon]) for b in outlook.systems]
+        moved = self._outlines([(box.moved_lat, box.moved_lon) for box in called])
+        self.moved.setData(*canvas.lines_through([*moved, *tracks]), connect="finite")
+        self.select(None)
+        faulty = [report for report, _ in network.rejected] if network else []
+        self._faulty.setData(
+            *canvas.points([r.latitude for r in faulty], [r.longitude for r in faulty])
+        )
+        self._draw_barbs(outlook)
+
+    def _draw_barbs(self, outlook: MccOutlook) -> None:
+        fields = outlook.analysis.fields
+        cells = np.argwhere(np.isfinite(fields.advection_k_day))
+        step = max(1, int(np.ptp(cells, axis=0).max()) // _BARBS_ACROSS)
+        cells = cells[(cells % step == step // 2).all(1)]
+        symbols = [
+            barbs.barb(
+                *Wind.from_components(*fields.mean_wind_m_s[:, row, column]),
+                bool(fields.grid.y[row] < 0),
+            )
+            for row, column in cells
+        ]
+        self._barbs.setData(cells[:, 1], cells[:, 0], symbol=symbols or "o")
+
+    def select(self, box: Box | None) -> None:
+        if self.canvas.grid:
+            lines = self._outlines([(box.lat, box.lon)] if box else [])
+            self._selected.setData(*self.canvas.lines_through(lines), connect="finite")
+
+    def _read_out(self, lat: float, lon: float) -> None:
+        if not self.has_content:
+            return
+        outlook, said = self.result.outlook, [describe_position(lat, lon)]
+        fields, network = outlook.analysis.fields, outlook.analysis.network
+        if (cell := fields.grid.cell_at(lat, lon)) and np.isfinite(fields.advection_k_day[cell]):
+            said.append(
+                f"{outlook.settings.theta.symbol} {self.result.theta[cell]:.1f} {_unit(outlook)}"
+            )
+            said.append(f"{fields.advection_k_day[cell]:.0f} K/day")
+        for box in outlook.boxes:
+            if max(abs(box.lat - lat), abs(box.lon - lon)) <= BOX_DEG / 2:
+                said.append(f"{'develops' if box.develops else 'no'}: {box.reason}")
+        for report, why in network.rejected if network else ():
+            if max(abs(report.latitude - lat), abs(report.longitude - lon)) < 0.5:
+                said.append(f"{report.station} is left out: {why}")
+        self.bench.read_out.emit(" · ".join(said))

@@ -1,0 +1,61 @@
+"""The choices that Otten's report leaves open, and the system's motion in figures."""
+
+from functools import partial
+
+from forecaster_app.physics.synoptic.settings import AT_REST, MccSettings, Theta
+from forecaster_app.physics.wind import Wind
+from forecaster_app.widgets.bench import Bench
+from forecaster_app.widgets.controls import Form, Numbers, StateCheck, StateChooser, first
+
+_NUMBERS = {
+    "smoothing_km": ("Smoothing σ, km", "Of the surface field. Advection grows as this shrinks."),
+    "wind_smoothing_km": ("Wind σ, km", "Of the winds aloft."),
+    "threshold_k_day": ("Calls above, K/day", "The mean advection in a box that calls a complex."),
+    "front_k_100km": ("Front, K/100 km", "The gradient that makes a front."),
+    "cold_side_deg": ("Cold side, °", "Further than this from the warm sector, nothing develops."),
+    "warm_margin_k": ("Warm margin, K", "The warm sector begins this far below the warmest air."),
+    "move_h": ("Move for, h", "How long the boxes are moved with the steering wind."),
+}
+
+
+class ConvectionForm(Form):
+    title = "Settings"
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__()
+        desk = self._desk = bench.desk
+        self.heading("MCC rule")
+        thetas = {theta: theta.symbol for theta in Theta}
+        write = lambda theta: desk.adjust(mcc={"theta": theta})  # noqa: E731
+        self.add(
+            "Field",
+            StateChooser(bench, thetas, lambda state: state.mcc.theta, write),
+            "Otten used θw.",
+        )
+        self.boxes = {}
+        for name, (text, tip) in _NUMBERS.items():
+            read = partial(lambda name, state: getattr(state.mcc, name), name)
+            usual = f"{getattr(MccSettings(), name):g}"
+            self.boxes[name] = Numbers(
+                bench, read, partial(self._write, name), MccSettings.LIMITS[name], usual
+            )
+            self.add(text, self.boxes[name], tip)
+        only = StateCheck(
+            bench,
+            "From the model only",
+            lambda s: s.mcc.model_only,
+            lambda on: desk.adjust(mcc={"model_only": on}),
+        )
+        self.add("", only, "Otherwise reports and soundings go first, where there are any.")
+        self.heading("Isentropic")
+        self.motion = Numbers(
+            bench, lambda s: s.isentropic.motion, self._move, (0, 360), "at rest", 2
+        )
+        self.add("System from °, m/s", self.motion, "Two numbers, such as 240 15.")
+
+    def _write(self, name: str, values: tuple[float, ...]) -> None:
+        self._desk.adjust(mcc={name: first(values, getattr(MccSettings(), name))})
+
+    def _move(self, values: tuple[float, ...]) -> None:
+        direction, speed = values or AT_REST
+        self._desk.adjust(isentropic={"motion": Wind(direction, min(speed, 100))})

@@ -1,0 +1,88 @@
+"""Infrared images with the cloud shields that are followed on them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from forecaster_app.desk.convection import Tracked
+from forecaster_app.physics.place import describe_position
+from forecaster_app.physics.precipitation.calls import Call
+from forecaster_app.physics.synoptic.data import InfraredImage
+from forecaster_app.physics.types import FloatArray
+from forecaster_app.widgets import theme
+from forecaster_app.widgets.bench import Bench
+from forecaster_app.widgets.maps.canvas import prepare_lines
+from forecaster_app.widgets.panel import Ask, Panel
+from forecaster_app.widgets.plots import pen
+from forecaster_app.widgets.synoptic.field_map import FieldMap, Shading, faded, shade
+
+
+def shade_infrared(brightness_c: FloatArray) -> Shading:
+    """The colours change at Maddox's −32 and −52 °C and at Otten's −56 °C."""
+    look = theme.current()
+    cold, shield = look.calls[Call.FREEZING_RAIN], look.calls[Call.SNOW]
+    colours = [faded(look.calls[Call.ICE_PELLETS], 1), faded(cold, 0.95), faded(cold, 0.65)]
+    colours += [
+        faded(shield, 0.85),
+        faded(shield, 0.55),
+        *(faded(look.muted, s) for s in (0.45, 0.22, 0)),
+    ]
+    return shade(brightness_c, (-70, -56, -52, -42, -32, -15, 5), colours, "°C")
+
+
+class Shown(NamedTuple):
+    tracked: Tracked
+    image: InfraredImage
+    shading: Shading
+
+
+class ShieldMap(Panel):
+    title = "Cloud shields"
+    empty = "Open infrared images (NetCDF) to follow cloud shields and apply Maddox's definition."
+    follows_time = True
+    working = "Tracking cloud shields"
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self.canvas = FieldMap()
+        self.set_body(self.canvas)
+        self._tracks = self.canvas.curve(pen(theme.current().text, 2))
+        self.canvas.hovered.connect(self._read_out)
+
+    def compute(self, ask: Ask) -> Shown | None:
+        tracked = ask.products.convection.tracked(ask.state)
+        if tracked is None:
+            return None
+        time = ask.shown or ask.products.convection.times(ask.state)[1] or tracked.images[-1].time
+        image = min(tracked.images, key=lambda each: abs(each.time - time))
+        prepare_lines(tracked.images[0].grid)
+        return Shown(tracked, image, shade_infrared(image.brightness_c))
+
+    def present(self, shown: Shown) -> None:
+        (tracked, image, shading), canvas = shown, self.canvas
+        canvas.set_grid(tracked.images[0].grid)
+        canvas.set_shading(shading, image.grid)
+        canvas.set_heading(
+            "SIMULATED · " * image.simulated + f"Infrared, {image.time:%a %d %b %Y %H:%M} UTC"
+        )
+        tracks, names = [], []
+        for number, system in enumerate(tracked.systems, 1):
+            past = [shield for shield in system.shields if shield.time <= image.time]
+            if past and (now := past[-1]).time == image.time:
+                tracks.append(([s.lat for s in past], [s.lon for s in past]))
+                x, y = canvas.points(now.lat, now.lon)
+                sizes = (
+                    f"{now.area_km2:,.0f} km², {now.cold_km2:,.0f} cold, ratio {now.axis_ratio:.2f}"
+                )
+                names.append((f"{number}: {sizes}", x[0], y[0], theme.current().text))
+        self._tracks.setData(*canvas.lines_through(tracks), connect="finite")
+        canvas.set_texts("systems", names, (0.5, -0.4))
+
+    def _read_out(self, lat: float, lon: float) -> None:
+        if self.has_content:
+            image = self.result.image
+            value = image.brightness_c[cell] if (cell := image.grid.cell_at(lat, lon)) else np.nan
+            reading = f"{value:.0f} °C" if np.isfinite(value) else "unknown"
+            self.bench.read_out.emit(f"{describe_position(lat, lon)} · {reading}")

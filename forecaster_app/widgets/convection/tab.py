@@ -1,0 +1,117 @@
+"""The Convection tab's layout and actions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+
+from PyQt6.QtCore import pyqtSlot
+from PyQt6.QtGui import QShowEvent
+
+from forecaster_app.desk.convection import DEMONSTRATION
+from forecaster_app.desk.convection_words import maddox_answer, mcc_answer
+from forecaster_app.desk.holdings import Holdings
+from forecaster_app.desk.products import Products
+from forecaster_app.desk.sentences import Answer
+from forecaster_app.desk.state import State
+from forecaster_app.desk.steps import Steps
+from forecaster_app.desk.synoptic_demonstrations import convection_demonstration
+from forecaster_app.physics.precipitation.calls import Caution
+from forecaster_app.physics.synoptic.settings import Steering
+from forecaster_app.widgets.banner import Banner
+from forecaster_app.widgets.bench import Bench
+from forecaster_app.widgets.convection.isentropic_map import IsentropicMap
+from forecaster_app.widgets.convection.mcc_map import MccMap
+from forecaster_app.widgets.convection.settings import ConvectionForm
+from forecaster_app.widgets.convection.shield_map import ShieldMap
+from forecaster_app.widgets.convection.tables import Boxes, Scores, Systems
+from forecaster_app.widgets.panel import Ask
+from forecaster_app.widgets.synoptic.demonstrating import DemonstratingTab
+from forecaster_app.widgets.workspace import Action
+
+
+def hour_steps(products: Products, state: State) -> Steps:
+    times, usual = products.convection.times(state)
+    return Steps(tuple(times), usual)
+
+
+class ConvectionHeadline(Banner):
+    follows_time = True
+
+    def compute(self, ask: Ask) -> tuple[Answer, list[Caution]] | None:
+        if outlook := ask.products.convection.mcc(ask.state, ask.shown):
+            return mcc_answer(outlook)
+        tracked = ask.products.convection.tracked(ask.state)
+        return maddox_answer(tracked) if tracked else None
+
+
+class ConvectionTab(DemonstratingTab):
+    title = "Convection"
+    steps = staticmethod(hour_steps)
+    demonstration = DEMONSTRATION
+    simulate = staticmethod(convection_demonstration)
+    invitation = (
+        "Open a model, or surface reports and soundings, to see where a convective complex will form.\n"
+        "Open infrared images to follow its cloud shield."
+    )
+
+    def __init__(self, bench: Bench) -> None:
+        self._has_only_images = False
+        super().__init__(bench, ConvectionHeadline(bench))
+        self.map, self.isentropic, self.shields = (
+            MccMap(bench),
+            IsentropicMap(bench),
+            ShieldMap(bench),
+        )
+        self.boxes, self.scores, self.systems = Boxes(bench), Scores(bench), Systems(bench)
+        self.form = ConvectionForm(bench)
+        self.stack([self.map, self.isentropic, self.shields], (77, 74))
+        self.stack([self.form], (23, 74))
+        self.stack([self.boxes, self.scores, self.systems], (100, 26), "bottom")
+        self.boxes.table.cellClicked.connect(self._show_box)
+        self.systems.table.cellClicked.connect(self._show_system)
+        bench.changed.connect(self._suit_the_data)
+
+    def has_data(self, held: Holdings) -> bool:
+        return bool(held.fields or held.reports or held.images)
+
+    @pyqtSlot()
+    def _suit_the_data(self) -> None:
+        """With images alone there is no MCC rule to show, so the shields come to the front."""
+        held = self.desk.state.available
+        only_images = bool(held.images) and not (held.fields or held.reports)
+        if only_images != self._has_only_images:
+            self._has_only_images = only_images
+            for panel in (self.shields, self.systems) if only_images else (self.map, self.boxes):
+                self.reveal(panel.title)
+
+    def showEvent(self, event: QShowEvent | None) -> None:
+        super().showEvent(event)
+        self._suit_the_data()
+
+    def _show_box(self, row: int) -> None:
+        self.map.select(self.boxes.result.boxes[row])
+
+    def _show_system(self, row: int) -> None:
+        self.reveal(self.shields.title)
+        self.desk.show_time(self.systems.result.systems[row].largest.time)
+
+    def _step_layer(self) -> None:
+        (self.isentropic if self.isentropic.isVisible() else self.map).step_layer()
+
+    def _switch_steering(self) -> None:
+        is_layer = self.desk.state.mcc.steering is Steering.LAYER
+        self.desk.adjust(mcc={"steering": Steering.LEVEL if is_layer else Steering.LAYER})
+
+    def _step_surface(self, halves: int) -> None:
+        self.reveal(self.isentropic.title)
+        if self.isentropic.has_content:
+            self.isentropic.slider.setValue(self.isentropic.slider.value() + halves)
+
+    def actions_here(self) -> Iterator[Action]:
+        yield Action("Next map layer", "L", self._step_layer)
+        yield Action("Use the other steering wind", "S", self._switch_steering)
+        yield Action("Higher isentropic surface", "PgUp", partial(self._step_surface, 2))
+        yield Action("Lower isentropic surface", "PgDown", partial(self._step_surface, -2))
+        yield Action("Type the system's motion", "M", self.form.motion.setFocus)
+        yield from super().actions_here()

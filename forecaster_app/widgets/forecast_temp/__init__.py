@@ -1,0 +1,1 @@
+"""The Forecast TEMP tab."""

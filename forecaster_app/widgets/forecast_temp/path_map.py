@@ -1,0 +1,227 @@
+"""The map of the back trajectories, on which the station is dragged and sources are picked."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt6.QtGui import QColor
+
+from forecaster_app.desk.forecast_temp import Outlook, Setting
+from forecaster_app.physics.grid import Grid
+from forecaster_app.physics.place import Place, describe_position
+from forecaster_app.physics.sounding.profile import Origin
+from forecaster_app.physics.synoptic.forecast_temp import LEVELS_HPA, Bundle, bundles
+from forecaster_app.physics.synoptic.settings import MODEL
+from forecaster_app.widgets import theme
+from forecaster_app.widgets.bench import Bench
+from forecaster_app.widgets.controls import button, chooser, label
+from forecaster_app.widgets.forecast_temp.paths import PathItem, level_colours
+from forecaster_app.widgets.maps.canvas import prepare_lines
+from forecaster_app.widgets.maps.layer_map import PICK_PIXELS
+from forecaster_app.widgets.maps.painting import Swatch
+from forecaster_app.widgets.panel import Ask, Panel
+from forecaster_app.widgets.plots import DOTTED, pen
+from forecaster_app.widgets.synoptic.field_map import FieldMap
+
+
+class Shown(NamedTuple):
+    outlook: Outlook
+    setting: Setting
+    grid: Grid
+
+
+class PathMap(Panel):
+    title = "Map"
+    follows_time = True
+    working = "Following the air"
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        look, self.canvas = theme.current(), FieldMap(hatched=False)
+        self.level = chooser({p: f"{p:.0f} hPa" for p in LEVELS_HPA}, lambda _: self._redraw())
+        self.bar.addWidget(label("A click on a sounding picks it for"))
+        self.bar.addWidget(self.level)
+        self.bar.addWidget(button("Use the model", lambda: self.pick_source(MODEL)))
+        self.bar.addWidget(button("Reset", self.reset_sources))
+        self.bar.addStretch()
+        self.set_body(self.canvas)
+        self.paths = {level: PathItem(self.canvas, c) for level, c in level_colours().items()}
+        self._links = self.canvas.curve(pen(look.text, 1, DOTTED), 4)
+        self._sites = self.canvas.add(pg.ScatterPlotItem(symbol="t1", pen=pen(look.plot)), 7)
+        self.station = pg.TargetItem(
+            size=15, symbol="o", pen=pen(look.text, 2), brush=theme.tinted(look.text, 0.3),
+            hoverPen=pen(look.accent, 2), hoverBrush=theme.tinted(look.accent, 0.6),
+        )  # fmt: skip
+        self.canvas.add(self.station, 12)
+        self.station.sigPositionChanged.connect(self._dragged)
+        self.station.sigPositionChangeFinished.connect(self._dropped)
+        self.canvas.clicked.connect(self._clicked)
+        self.canvas.hovered.connect(self._read_out)
+        self.canvas.legend.show_swatches(
+            [Swatch(QColor(colour), f"{level:.0f}") for level, colour in level_colours().items()],
+            "hPa · dashed: rising · solid: sinking or level · ▲ soundings",
+        )
+        self.level.setCurrentIndex(LEVELS_HPA.index(850))
+
+    def choice(self) -> Grid | None:
+        return self.canvas.grid
+
+    def compute(self, ask: Ask) -> Shown | None:
+        outlook, setting = (
+            ask.products.temp.outlook(ask.state, ask.shown),
+            ask.products.temp.setting(ask.state, ask.shown),
+        )
+        if outlook is None or setting is None:
+            return None
+        paths = [part.bundle.path for part in outlook.forecast.parts]
+        lat, lon = np.hstack([[path.lat, path.lon] for path in paths])
+        grid = ask.choice
+        # The map stays put for as long as the paths are on it.
+        if grid is None or not all(map(grid.cell_at, lat, lon)):
+            grid = Grid.holding(lat, lon, 250)
+        prepare_lines(grid)
+        return Shown(outlook, setting, grid)
+
+    def present(self, shown: Shown) -> None:
+        outlook, setting, grid = shown
+        self.canvas.set_grid(grid)
+        first = min(part.bundle.path.times[-1] for part in outlook.forecast.parts)
+        self.canvas.set_heading(
+            "SIMULATED · " * outlook.model.simulated
+            + f"From {first:%a %H} to {setting.valid:%a %H} UTC · drag the ring to another place",
+            True,
+        )
+        if not self.station.moving:
+            x, y = self.canvas.points(setting.place.latitude, setting.place.longitude)
+            self.station.setPos(float(x[0]), float(y[0]))
+            self._redraw()
+
+    def _origins(self) -> list[Origin]:
+        return [each.origin for each in self.result.outlook.ascents] if self.has_content else []
+
+    def _redraw(self) -> None:
+        if not self.has_content:
+            return
+        look, canvas, forecast = theme.current(), self.canvas, self.result.outlook.forecast
+        self._draw_bundles([part.bundle for part in forecast.parts])
+        sonded = [part for part in forecast.parts if part.distance_km is not None]
+        used = {
+            part.carried.source.origin: level_colours()[part.bundle.level_hpa] for part in sonded
+        }
+        origins = self._origins()
+        x, y = canvas.points([o.latitude for o in origins], [o.longitude for o in origins])
+        self._sites.setData(
+            x,
+            y,
+            size=[14 if o in used else 9 for o in origins],
+            brush=[used.get(o, look.muted) for o in origins],
+        )
+        names = [
+            (o.place, across, down, look.text)
+            for o, across, down in zip(origins, x, y, strict=True)
+            if o in used
+        ]
+        names.append(
+            (forecast.place.name, self.station.pos().x(), self.station.pos().y(), look.text)
+        )
+        canvas.set_texts("names", names, (0.5, -0.5))
+        ends = [
+            (
+                [p.bundle.path.lat[-1], p.carried.source.origin.latitude],
+                [p.bundle.path.lon[-1], p.carried.source.origin.longitude],
+            )
+            for p in sonded
+        ]
+        self._links.setData(*canvas.lines_through(ends), connect="finite")
+
+    def _draw_bundles(self, found: list[Bundle]) -> None:
+        by_level, starts = {bundle.level_hpa: bundle for bundle in found}, []
+        for level, item in self.paths.items():
+            if (bundle := by_level.get(level)) is None:
+                item.draw(None)
+                continue
+            path = bundle.path
+            item.draw(path, bundle.cluster, level == self.level.currentData())
+            x, y = self.canvas.points(path.lat[-1], path.lon[-1])
+            starts.append((f"from {path.pressure_hpa[-1]:.0f}", x[0], y[0], level_colours()[level]))
+        self.canvas.set_texts("starts", starts, (1.1, 1))
+
+    def _place_at(self, lat: float, lon: float) -> Place:
+        """Return the place or the station under the pointer, or else the bare spot."""
+        sites = (Place(o.place, *o.position, o.elevation_m) for o in self._origins() if o.position)
+        known = [*self.desk.state.places, *sites]
+        apart = self.canvas.pixels_to(
+            [p.latitude for p in known], [p.longitude for p in known], lat, lon
+        )
+        near = known and apart.min() < PICK_PIXELS
+        return known[apart.argmin()] if near else Place(describe_position(lat, lon), lat, lon)
+
+    def _pointer(self) -> tuple[float, float] | None:
+        found = self.canvas.lat_lon_at(self.canvas.box.mapViewToScene(self.station.pos()))
+        return (
+            found
+            if found and self.has_content and self.result.outlook.model.covers(*found)
+            else None
+        )
+
+    def _dragged(self) -> None:
+        """Only the paths are computed during a drag; the sounding follows on release."""
+        if self.station.moving and (at := self._pointer()):
+            flow, _, valid = self.result.setting
+            hours, place = self.desk.state.temp.hours, Place("", *at)
+            self._links.setData([], [])
+            self.canvas.set_texts("names", [])
+            self.bench.jobs.request(
+                self.station,
+                lambda _: bundles(flow, place, valid, hours),
+                self._draw_bundles,
+                lambda _: None,
+            )
+
+    def _dropped(self) -> None:
+        self.bench.jobs.drop(self.station)
+        if at := self._pointer():
+            self.move_to(self._place_at(*at))
+        elif self.has_content:
+            self.bench.read_out.emit("That lies outside the model's grid.")
+            self.present(self.result)
+
+    def move_to(self, place: Place) -> None:
+        self.desk.update(place=place)
+
+    def _origin_at(self, lat: float, lon: float) -> Origin | None:
+        origins = self._origins()
+        apart = self.canvas.pixels_to(
+            [o.latitude for o in origins], [o.longitude for o in origins], lat, lon
+        )
+        return origins[apart.argmin()] if origins and apart.min() < PICK_PIXELS else None
+
+    def _clicked(self, lat: float, lon: float) -> None:
+        if origin := self._origin_at(lat, lon):
+            self.pick_source(origin.station or origin.name or "")
+        elif self.has_content and self.result.outlook.model.covers(lat, lon):
+            self.move_to(self._place_at(lat, lon))
+
+    def pick_source(self, station: str) -> None:
+        if self.has_content:
+            place, settings = self.result.setting.place, self.desk.state.temp
+            picks = dict(settings.picks if settings.picked_for in (None, place) else ())
+            picks[self.level.currentData()] = station
+            self.desk.adjust(temp={"picks": tuple(picks.items()), "picked_for": place})
+
+    def reset_sources(self) -> None:
+        self.desk.adjust(temp={"picks": ()})
+
+    def step_level(self, count: int) -> None:
+        self.level.setCurrentIndex((self.level.currentIndex() + count) % self.level.count())
+
+    def select_level(self, level_hpa: Any) -> None:
+        self.level.setCurrentIndex(LEVELS_HPA.index(level_hpa))
+
+    def _read_out(self, lat: float, lon: float) -> None:
+        if self.has_content:
+            origin = self._origin_at(lat, lon)
+            hint = origin and f"{origin.describe()}: click to use it for {self.level.currentText()}"
+            self.bench.read_out.emit(hint or describe_position(lat, lon))

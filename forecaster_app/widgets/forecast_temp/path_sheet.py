@@ -1,0 +1,43 @@
+"""One trajectory on a map, over its pressure in time: what `trajectory --plot` saves."""
+
+from PyQt6.QtWidgets import QVBoxLayout, QWidget
+
+from forecaster_app.physics.grid import Grid
+from forecaster_app.physics.synoptic.model import Model
+from forecaster_app.physics.synoptic.trajectories import Path
+from forecaster_app.widgets import theme
+from forecaster_app.widgets.bench import Bench
+from forecaster_app.widgets.forecast_temp.paths import PathItem
+from forecaster_app.widgets.plots import hour_plot, pen
+from forecaster_app.widgets.synoptic.field_map import FieldMap
+
+
+class PathSheet(QWidget):
+    def __init__(self, bench: Bench, model: Model, path: Path) -> None:
+        super().__init__()
+        look, canvas = theme.current(), FieldMap(hatched=False)
+        canvas.set_grid(Grid.holding(path.lat, path.lon))
+        canvas.legend.hide()
+        canvas.set_heading(
+            "SIMULATED · "
+            * model.simulated
+            + f"From {path.times[0]:%Y-%m-%d %H:%M} UTC; the path {path.ending.words}\n"
+            "Dashed where the air rises, a dot every 6 h"
+        )
+        PathItem(canvas, look.accent).draw(path)
+        ends = zip((0, -1), *canvas.points(path.lat[[0, -1]], path.lon[[0, -1]]), strict=True)
+        canvas.set_labels(
+            "ends",
+            [
+                (f"{path.times[n]:%d %b %H:%M}, {path.pressure_hpa[n]:.0f} hPa", x, y)
+                for n, x, y in ends
+            ],
+        )
+        plot, axis = hour_plot("hPa")
+        axis.set_origin(path.times[0])
+        hours = [(time - path.times[0]).total_seconds() / 3600 for time in path.times]
+        plot.plot(hours, path.pressure_hpa, pen=pen(look.accent, 2))
+        plot.invertY()
+        column = QVBoxLayout(self)
+        column.addWidget(canvas, 3)
+        column.addWidget(plot, 1)

@@ -1,0 +1,160 @@
+"""The Forecast TEMP tab's layout and actions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+
+from forecaster_app.desk.forecast_temp import DEMONSTRATION, Outlook
+from forecaster_app.desk.holdings import Holdings
+from forecaster_app.desk.products import Products
+from forecaster_app.desk.sentences import Answer
+from forecaster_app.desk.state import State
+from forecaster_app.desk.steps import Steps
+from forecaster_app.desk.synoptic_demonstrations import forecast_temp_demonstration
+from forecaster_app.io.soundings.export import write_sounding
+from forecaster_app.physics.precipitation.calls import Caution
+from forecaster_app.physics.synoptic.settings import MODEL, TempSettings
+from forecaster_app.physics.synoptic.trajectories import Ending
+from forecaster_app.widgets import dialogs
+from forecaster_app.widgets.banner import Banner
+from forecaster_app.widgets.bench import Bench
+from forecaster_app.widgets.controls import Form, Numbers, Table, first
+from forecaster_app.widgets.forecast_temp.path_map import PathMap
+from forecaster_app.widgets.forecast_temp.paths import level_colours
+from forecaster_app.widgets.forecast_temp.profile import TempDiagram
+from forecaster_app.widgets.panel import Ask, Panel
+from forecaster_app.widgets.synoptic.demonstrating import DemonstratingTab
+from forecaster_app.widgets.workspace import Action
+
+
+def start_steps(products: Products, state: State) -> Steps:
+    """The timeline steps through the times that the air sets out."""
+    starts, usual = products.temp.starts(state)
+    return Steps(tuple(starts), usual)
+
+
+class TempHeadline(Banner):
+    follows_time = True
+
+    def compute(self, ask: Ask) -> tuple[Answer, list[Caution]] | None:
+        outlook = ask.products.temp.outlook(ask.state, ask.shown)
+        return outlook.verdict() if outlook else None
+
+
+class Sources(Panel):
+    title = "Sources"
+    follows_time = True
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self.table = Table("Arrives", "From", "Motion", "Spread", "Source")
+        self.set_body(self.table)
+
+    def compute(self, ask: Ask) -> Outlook | None:
+        return ask.products.temp.outlook(ask.state, ask.shown)
+
+    def level_of(self, row: int) -> float:
+        return self.result.forecast.parts[-1 - row].bundle.level_hpa
+
+    def present(self, outlook: Outlook) -> None:
+        rows, parts = [], outlook.forecast.parts[::-1]
+        for part in parts:
+            bundle, carried = part.bundle, part.carried
+            away = "" if part.distance_km is None else f", {part.distance_km:.0f} km off"
+            ending = (
+                ""
+                if bundle.path.ending is Ending.COMPLETE
+                else f"; path {bundle.path.ending.words}"
+            )
+            pressures = f"{carried.arrival_hpa:.0f} hPa", f"{carried.start_hpa:.0f} hPa"
+            source = f"{part.source_name}{away} ({part.why}){ending}"
+            rows.append([*pressures, bundle.motion, f"{bundle.spread_km:.0f} km", source])
+        self.table.fill(rows, [level_colours()[part.bundle.level_hpa] for part in parts])
+
+
+class TempForm(Form):
+    title = "Settings"
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__()
+        self.boxes = {}
+        for name, text, limits, tip in (
+            ("surface_c", "Surface T, °C", (-70, 55), "Your own forecast for the ground."),
+            ("hours", "Hours ahead", (1, 120), "The length of the trajectories."),
+            (
+                "farthest_km",
+                "Farthest source, km",
+                (0, 5000),
+                "With no sounding this near, the model is the source.",
+            ),
+        ):
+            usual = getattr(TempSettings(), name)
+
+            def write(
+                values: tuple[float, ...], name: str = name, usual: float | None = usual
+            ) -> None:
+                bench.desk.adjust(temp={name: first(values, usual)})
+
+            read = partial(lambda name, state: getattr(state.temp, name), name)
+            self.boxes[name] = Numbers(
+                bench, read, write, limits, "as carried" if usual is None else f"{usual:g}"
+            )
+            self.add(text, self.boxes[name], tip)
+
+
+class ForecastTempTab(DemonstratingTab):
+    title = "Forecast TEMP"
+    steps = staticmethod(start_steps)
+    demonstration = DEMONSTRATION
+    simulate = staticmethod(forecast_temp_demonstration)
+    invitation = (
+        "Open a model run on pressure levels (GRIB or NetCDF) and today's soundings\n"
+        "to see where tomorrow's air comes from, and the sounding that it brings."
+    )
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench, TempHeadline(bench))
+        self.map, self.skew_t = PathMap(bench), TempDiagram(bench)
+        self.sources, self.form = Sources(bench), TempForm(bench)
+        self.stack([self.map], (56, 68))
+        self.stack([self.skew_t], (44, 79))
+        self.stack([self.sources], (56, 32), "bottom", self.map)
+        self.stack([self.form], (44, 21), "bottom", self.skew_t)
+        self.sources.table.cellClicked.connect(
+            lambda row: self.map.select_level(self.sources.level_of(row))
+        )
+
+    def has_data(self, held: Holdings) -> bool:
+        return bool(held.fields)
+
+    def actions_here(self) -> Iterator[Action]:
+        desk = self.desk
+        yield Action("Next level", "L", partial(self.map.step_level, 1))
+        yield Action("Previous level", "Shift+L", partial(self.map.step_level, -1))
+        yield Action(
+            "Use the model as this level's source", "M", partial(self.map.pick_source, MODEL)
+        )
+        yield Action("Back to the nearest sources", "Ctrl+R", self.map.reset_sources)
+        yield Action(
+            "Blend with the model",
+            "B",
+            lambda: desk.adjust(temp={"blend": not desk.state.temp.blend}),
+            lambda: desk.state.temp.blend,
+        )
+        yield Action("Set the surface temperature", "T", self.form.boxes["surface_c"].setFocus)
+        yield Action("Send the forecast TEMP to Winter", "W", self.skew_t.send_to_winter)
+        yield Action(
+            "Send the model's profile to Winter", "Shift+W", self.skew_t.send_model_to_winter
+        )
+        yield Action("Export the forecast TEMP…", "Ctrl+E", self._export)
+        yield from super().actions_here()
+
+    def _export(self) -> None:
+        outlook, kinds = self.skew_t.result, "CSV (*.csv);;CF NetCDF (*.nc)"
+        if self.skew_t.has_content and (
+            path := dialogs.ask_to_save(
+                self, "Export the forecast TEMP", "forecast-temp.csv", kinds
+            )
+        ):
+            self.bench.save(path, lambda _: write_sounding(path, outlook.forecast.sounding))

@@ -1,0 +1,1 @@
+"""What the views of models, reports and images share."""
