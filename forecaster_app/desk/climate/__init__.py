@@ -1,0 +1,1 @@
+"""Questions to a climate record, and their answers as words, return levels and tables."""

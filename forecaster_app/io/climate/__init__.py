@@ -1,0 +1,1 @@
+"""Climate station files, one module per format."""

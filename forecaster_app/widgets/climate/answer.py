@@ -1,0 +1,25 @@
+"""The answer in words."""
+
+from forecaster_app.desk.climate import wording
+from forecaster_app.desk.climate.report import Report
+from forecaster_app.desk.sentences import Answer
+from forecaster_app.physics.precipitation.calls import Call, Caution, Severity
+from forecaster_app.widgets.banner import Banner
+from forecaster_app.widgets.climate.base import ClimatePanel
+
+
+class ClimateAnswer(ClimatePanel, Banner):
+    empty = "How rare is this?"
+
+    def present(self, report: Report) -> None:  # type: ignore[override]
+        call = {"cm": Call.SNOW, "mm": Call.RAIN}.get(report.unit, Call.UNKNOWN)
+        answer = Answer(
+            call=call if report.curve else Call.UNKNOWN,
+            subject=wording.basis(report),
+            sentence=wording.headline(report),
+            figures="",
+        )
+        warnings = wording.cautions(report, report.question.periods)
+        cautions = [Caution(severity=Severity.WARNING, text=text) for text in warnings]
+        cautions += [Caution(severity=Severity.NOTE, text=text) for text in wording.remarks(report)]
+        Banner.present(self, (answer, cautions))

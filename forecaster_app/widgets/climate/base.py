@@ -1,0 +1,27 @@
+"""What the Climate tab's views share."""
+
+from typing import Any
+
+from forecaster_app.desk.climate.report import Report
+from forecaster_app.desk.climate.study import climate_of
+from forecaster_app.widgets.panel import Ask, Panel
+
+NO_RECORD = (
+    "Open a station's record to see how rare its snow, rain or wind is: a KNMI, DWD or ECA&D file, "
+    "mast or gauge NetCDF, or a CSV table with a date and a column such as rain_mm."
+)
+
+
+class ClimatePanel(Panel):
+    empty = NO_RECORD
+    follows_drag = False
+    working = "Fitting and simulating"
+
+    def choice(self) -> Any:
+        climate = climate_of(self.desk)
+        return climate, climate.study
+
+    def compute(self, ask: Ask) -> Any:
+        climate, study, *_ = ask.choice
+        report: Report | None = climate.report(study, ask.progress)
+        return report
