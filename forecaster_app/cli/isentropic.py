@@ -35,7 +35,7 @@ def _point(surface: Surface, motion: Wind, place: Place) -> output.Result:
 @click.command("isentropic")
 @synoptic_input.grids
 @click.option(
-    "--theta", type=options.number("k", 200, 500), help="A θ surface.  [default: near 700 hPa]"
+    "--theta", type=options.number("k", 200, 500), help="A θ surface.  [default: near 800 hPa]"
 )
 @click.option("--theta-w", type=options.number("°c", -40, 40), help="A θw surface instead.")
 @click.option("--time", type=options.TIME, help="UTC.  [default: the model's first]")

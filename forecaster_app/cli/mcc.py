@@ -139,5 +139,5 @@ def command(
             [(f"moved with {name} hPa", table_words(t)) for name, t in tables.items()]
         )
 
-    warnings += [*analysis.warnings, *synoptic_input.simulated_warning(analysis.simulated)]
+    warnings += [*outlook.warnings, *synoptic_input.simulated_warning(analysis.simulated)]
     output.finish(result, warnings, as_json, describe)

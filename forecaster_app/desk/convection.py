@@ -14,15 +14,17 @@ from forecaster_app.desk.mcc_input import Analysis, analyse
 from forecaster_app.desk.memo import Memo
 from forecaster_app.desk.state import State
 from forecaster_app.desk.synoptic import HOUR, SynopticProducts, whole_hours, within
-from forecaster_app.physics.synoptic import scoring, shields
+from forecaster_app.physics.synoptic import scoring, shields, sphere
 from forecaster_app.physics.synoptic.data import InfraredImage
 from forecaster_app.physics.synoptic.isentropic import Stack, Surface
 from forecaster_app.physics.synoptic.mcc import Box, find_boxes
-from forecaster_app.physics.synoptic.settings import MccSettings
+from forecaster_app.physics.synoptic.settings import MccSettings, Theta
 from forecaster_app.physics.types import Progress
 from forecaster_app.physics.verification.contingency import Contingency
 
 DEMONSTRATION = "convection"
+_TOO_COLD_K = {Theta.WET_BULB: 281.0, Theta.DRY: 281.0, Theta.EQUIVALENT: 300.0}
+"""Saturated air of 8 °C at 1000 hPa."""
 _LONGEST_TIMELINE = timedelta(days=16)
 
 
@@ -37,6 +39,17 @@ class MccOutlook:
     @property
     def due(self) -> datetime:
         return self.analysis.fields.time + timedelta(hours=self.settings.move_h)
+
+    @property
+    def warnings(self) -> list[str]:
+        fields, limit_k = self.analysis.fields, _TOO_COLD_K[self.settings.theta]
+        air = [sphere.sample(fields.grid, fields.theta_k, b.lat, b.lon) for b in self.systems]
+        cold = sum(bool(value < limit_k) for value in air)
+        doubt = (
+            f"{cold} of the {len(air)} calls are in air too cold for the summer storms that the rule "
+            "was made for; there it marks only an active warm front."
+        )
+        return [*[doubt] * bool(cold), *self.analysis.warnings]
 
     @property
     def table(self) -> Contingency | None:

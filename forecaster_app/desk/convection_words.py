@@ -39,7 +39,7 @@ def mcc_answer(outlook: MccOutlook) -> tuple[Answer, list[Caution]]:
     most, lat, lon = analysis.fields.peak
     figures = f"most advection {most:.0f} K/day at {short_position(lat, lon)} · {analysis.basis}"
     subject = f"{SIMULATED} · " * analysis.simulated + f"{analysis.fields.time:%Y-%m-%d %H:%M} UTC"
-    cautions = [Caution(Severity.WARNING, text) for text in analysis.warnings]
+    cautions = [Caution(Severity.WARNING, text) for text in outlook.warnings]
     return Answer(subject, Call.UNKNOWN, sentence, figures), [
         *cautions,
         Caution(Severity.NOTE, MCC_LIMIT),

@@ -66,7 +66,7 @@ class Outlook:
 
     def verdict(self) -> tuple[Answer, list[Caution]]:
         forecast, sounding = self.forecast, self.forecast.sounding
-        clouds = [f"{c.cover} cloud {c.base_hpa:.0f}–{c.top_hpa:.0f} hPa" for c in forecast.clouds]
+        clouds = [f"{c.cover} at {c.base_hpa:.0f}–{c.top_hpa:.0f} hPa" for c in forecast.clouds]
         sky = ", ".join(clouds[:2]) or "no cloud from 850 to 500 hPa"
         if np.isnan(sounding.dewpoint_c).all():
             sky = "cloud unknown"

@@ -144,6 +144,8 @@ def model_layer(products: Products, state: State, time: datetime | None) -> MapL
         return None
     field = products.synoptic.rc_field(model, products.synoptic.model_time(model, state, time))
     title = f"{'SIMULATED · ' * model.simulated}The model's Rc, {field.snapshot.time:%a %d %b %Y %H:%M} UTC"
+    if np.isnan(field.snapshot.dewpoint_c).all():
+        title += ", an upper limit for lack of humidity"
     return MapLayer(Quantity.TO_GO, field.grid, field.rc_mm(state.winter.factor), title, True)
 
 

@@ -64,4 +64,7 @@ class Grids:
         key = variable.dimensions[-2:]
         if key not in self._known:
             self._known[key] = StoredGrid(self._payload, self._dataset, variable)
+            projection = self._known[key].grid.projection
+            if projection.is_geographic and (projection.is_derived or key[0] == "rlat"):
+                raise self._payload.error("its grid has a rotated pole, which cannot be read")
         return self._known[key]

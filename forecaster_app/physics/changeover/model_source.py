@@ -44,11 +44,10 @@ class ModelSource(Source):
         time: datetime,
         shift_k: float = 0.0,
     ) -> FloatArray:
-        """Air that has drifted in from beyond the model's grid is given the profile of the spot."""
         east, north = self.wind.components if self.wind else (0.0, 0.0)
-        km_per_m_s = -3.6 * hours_between(self.since, time)
-        upstream = sphere.moved(lat, lon, east * km_per_m_s, north * km_per_m_s)
-        known = self.field.covers(*upstream)
-        start = np.where(known, upstream[0], lat), np.where(known, upstream[1], lon)
-        rc, ground_c, top_c = self.field.at(*start, elevation_m, self.settings.c, shift_k)
+        km_per_m_s = 3.6 * hours_between(self.since, time)
+        drift_km = east * km_per_m_s, north * km_per_m_s
+        rc, ground_c, top_c = self.field.at(
+            lat, lon, elevation_m, self.settings.c, shift_k, drift_km
+        )
         return np.array([rc, ground_c, ground_c < 0, np.zeros(rc.shape), top_c > 0], np.float32)

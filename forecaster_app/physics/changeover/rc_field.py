@@ -17,8 +17,9 @@ from forecaster_app.physics.types import FloatArray
 
 _MOST_POINTS = 40_000
 _SLICES = 80
+_KNOTS = 32
 _DEPTH_HPA = 600.0
-_MOIST_LAPSE_K_HPA = 0.045
+_MOIST_LAPSE_K_HPA = 0.05
 """How Tw is carried on below the model's lowest level."""
 _MARGIN_KM = 500.0
 
@@ -103,14 +104,43 @@ class RcField:
     def covers(self, lat: ArrayLike, lon: ArrayLike) -> FloatArray:
         return np.isfinite(sphere.sample(self.grid, self._ground_hpa, lat, lon))
 
+    def _cells(self, lat: FloatArray, lon: FloatArray, drift_km: tuple[float, float]) -> FloatArray:
+        """Return the rows and columns that air comes from.
+
+        On a map they vary smoothly, so only a few are projected. Air from beyond the model's grid
+        takes the profile of the spot.
+        """
+        from scipy.interpolate import RectBivariateSpline
+
+        is_map = self.grid != self.model.grid and lat.ndim == 2 and min(lat.shape) > _KNOTS
+        if is_map:
+            rows, columns = (np.linspace(0, size - 1, _KNOTS).astype(int) for size in lat.shape)
+            every = [np.arange(size) for size in lat.shape]
+            lat, lon = lat[np.ix_(rows, columns)], lon[np.ix_(rows, columns)]
+        if any(drift_km):
+            upstream = sphere.moved(lat, lon, -drift_km[0], -drift_km[1])
+            lat, lon = np.where(self.covers(*upstream), upstream, [lat, lon])
+        cells = np.nan_to_num(self.grid.row_column(lat, lon), posinf=0, neginf=0)
+        if is_map:
+            return np.array(
+                [RectBivariateSpline(rows, columns, c, kx=1, ky=1)(*every) for c in cells]
+            )
+        return cells
+
     def at(
-        self, lat: ArrayLike, lon: ArrayLike, elevation_m: ArrayLike, c: float, shift_k: float = 0.0
+        self,
+        lat: ArrayLike,
+        lon: ArrayLike,
+        elevation_m: ArrayLike,
+        c: float,
+        shift_k: float = 0.0,
+        drift_km: tuple[float, float] = (0.0, 0.0),
     ) -> FloatArray:
-        """Return Rc, Tw at the ground and Tw at the top, for air from these points over such ground."""
+        """Return Rc, Tw at the ground and Tw at the top, once the air has drifted east and north."""
         from scipy.ndimage import map_coordinates
 
         lat, lon, elevation_m = np.broadcast_arrays(*np.atleast_1d(lat, lon, elevation_m))
-        cells = np.nan_to_num(self.grid.row_column(lat, lon), posinf=0, neginf=0)
+        cells = self._cells(lat, lon, drift_km)
         ground_hpa, ground_m = (
             map_coordinates(f, cells, order=1, mode="nearest")
             for f in (self._ground_hpa, self.ground_m)

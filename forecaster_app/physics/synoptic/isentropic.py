@@ -88,8 +88,8 @@ class Stack:
 
     @cached_property
     def usual_k(self) -> float:
-        """Return the value that lies near 700 hPa."""
-        order = np.argsort(np.abs(self._pressure_hpa - 700))
+        """Return the value that lies near 800 hPa."""
+        order = np.argsort(np.abs(self._pressure_hpa - 800))
         level = next(n for n in order if np.isfinite(self._theta_k[n]).any())
         zero = ZERO_CELSIUS_K if self.theta is Theta.WET_BULB else 0.0
         return float(np.round(np.nanmedian(self._theta_k[level]) - zero)) + zero

@@ -20,6 +20,7 @@ BOX_DEG = 2.0
 _SEARCH_DEG = np.arange(0, 18.1, 0.25)
 """How far up the gradient the warm sector is looked for."""
 _IN_LINE_DEG = 2.0
+_ADJOINING_KM = 3 * BOX_DEG * KM_PER_DEGREE
 
 
 class Rule(StrEnum):
@@ -131,7 +132,7 @@ def _crest(fields: Ingredients, steepness: FloatArray) -> BoolArray:
             np.nan_to_num(fields.gradient_k_km / np.hypot(*fields.gradient_k_km)) * step_km
         )
     sides = [sphere.moved(lat, lon, sign * east, sign * north) for sign in (1, -1)]
-    return ~np.any([sphere.sample(grid, steepness, *side) > steepness + 1e-6 for side in sides], 0)
+    return np.all([sphere.sample(grid, steepness, *side) <= steepness + 1e-6 for side in sides], 0)
 
 
 def _warm_sector_deg(
@@ -178,17 +179,16 @@ def _judge(box: Box, on_front: bool, leaders: list[Box], settings: MccSettings) 
 
 
 def _numbered(boxes: list[Box]) -> list[Box]:
-    """Give each developing bullseye a number, and the boxes beside it the same."""
-    heads: list[Box] = []
-    numbered = {}
+    """Give each developing bullseye a number, and the boxes that adjoin it the same."""
+    numbers: dict[Box, int] = {}
     for box in sorted((b for b in boxes if b.develops), key=lambda b: not b.is_bullseye):
-        apart = [np.hypot(*sphere.offset_km(box.lat, box.lon, h.lat, h.lon)) for h in heads]
-        if box.is_bullseye or min(apart, default=np.inf) > 3 * BOX_DEG * KM_PER_DEGREE:
-            heads.append(box)
-            numbered[id(box)] = len(heads)
+        apart = {b: np.hypot(*sphere.offset_km(box.lat, box.lon, b.lat, b.lon)) for b in numbers}
+        nearest = min(apart, key=apart.__getitem__, default=None)
+        if box.is_bullseye or nearest is None or apart[nearest] > _ADJOINING_KM:
+            numbers[box] = max(numbers.values(), default=0) + 1
         else:
-            numbered[id(box)] = 1 + int(np.argmin(apart))
-    return [replace(box, system=numbered.get(id(box))) for box in boxes]
+            numbers[box] = numbers[nearest]
+    return [replace(box, system=numbers.get(box)) for box in boxes]
 
 
 def find_boxes(fields: Ingredients, settings: MccSettings) -> list[Box]:

@@ -45,7 +45,7 @@ class TempSettings:
 class IsentropicSettings:
     theta: Theta = Theta.DRY
     value_k: float | None = None
-    """None takes the surface that lies near 700 hPa."""
+    """None takes the surface that lies near 800 hPa."""
     motion: Wind = AT_REST
 
 

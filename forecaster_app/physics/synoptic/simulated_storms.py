@@ -17,7 +17,7 @@ _LEVELS_HPA = (1000.0, 925.0, 850.0, 775.0, 700.0, 600.0, 500.0, 400.0, 300.0, 2
 _GROUND_HPA, _GROUND_M = 1003.0, 90.0
 _STORMS = (
     (2.0, 10.0, 39.2, -97.6, 300.0, 0.86),
-    (4.0, 7.0, 38.6, -88.2, 150.0, 0.45),
+    (4.0, 7.0, 38.2, -86.0, 150.0, 0.45),
 )
 """Hour of birth, hours to its largest, where it is born, its greatest radius in km, axis ratio."""
 
@@ -26,7 +26,7 @@ def _coldness_k(lat: FloatArray, lon: FloatArray, pressure_hpa: float, hours: fl
     """A warm front near 38° N that slopes northward, and an old front far behind it."""
     north = lat - 0.05 * hours - (_GROUND_HPA - pressure_hpa) / 45
     warm_front = 38.2 - 0.06 * (lon + 97) + 0.5 * np.cos((lon + 97) / 2.5)
-    steps = 5.5 * (1 + np.tanh((north - warm_front) / 1.3)) + 4.5 * (
+    steps = 5.5 * (1 + np.tanh((north - warm_front) / 1.3)) + 5 * (
         1 + np.tanh((north - 47.5) / 1.1)
     )
     return steps * np.interp(pressure_hpa, [300, 600], [0.3, 1])
@@ -34,7 +34,7 @@ def _coldness_k(lat: FloatArray, lon: FloatArray, pressure_hpa: float, hours: fl
 
 def _wind_m_s(lat: FloatArray, lon: FloatArray, pressure_hpa: float, hours: float) -> FloatArray:
     strength = np.interp(hours, [0, 3, 9, 15], [0.6, 1, 1.1, 0.45])
-    jets = 17 * np.exp(-(((lon + 97.5) / 3.2) ** 2)) + 9 * np.exp(-(((lon + 88) / 2.5) ** 2)) * (
+    jets = 22 * np.exp(-(((lon + 97.5) / 3.2) ** 2)) + 8 * np.exp(-(((lon + 86) / 2.5) ** 2)) * (
         lat < 43
     )
     north = (1 + strength * jets) * np.interp(

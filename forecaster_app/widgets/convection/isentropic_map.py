@@ -34,7 +34,7 @@ from forecaster_app.widgets.synoptic.field_map import (
     shade,
 )
 
-_ARROWS_ACROSS = 24
+_ARROWS_ACROSS = 20
 _FULL_ARROW_M_S, _FASTEST_M_S = 20.0, 60.0
 _MOTION_SHARE = 0.17
 """The share of the map's width that the system's arrow takes at `_FULL_ARROW_M_S`."""

@@ -14,7 +14,7 @@ from forecaster_app.physics.sounding.thermodynamics import ZERO_CELSIUS_K
 from forecaster_app.physics.synoptic import scoring, sphere
 from forecaster_app.physics.synoptic.mcc import BOX_DEG, Box, Rule
 from forecaster_app.physics.synoptic.settings import Steering, Theta
-from forecaster_app.physics.types import FloatArray, ForecasterError
+from forecaster_app.physics.types import BoolArray, FloatArray, ForecasterError
 from forecaster_app.physics.wind import Wind
 from forecaster_app.widgets import barbs, theme
 from forecaster_app.widgets.bench import Bench
@@ -41,7 +41,7 @@ LAYERS = {
     "front": "Fronts",
     "infrared": "Infrared, boxes moved",
 }
-_BARBS_ACROSS = 13
+_BARBS_ACROSS = 10
 _CORNERS = np.array([[-1, -1, 1, 1, -1], [-1, 1, 1, -1, -1]]) * BOX_DEG / 2
 
 
@@ -82,6 +82,19 @@ def _shading(ask: Ask, outlook: MccOutlook, theta: FloatArray) -> Shading:
     )
 
 
+def _core(outlook: MccOutlook) -> BoolArray:
+    """Return the part to zoom to: all of a model, and of a network the bulk of its stations."""
+    fields, network = outlook.analysis.fields, outlook.analysis.network
+    known = np.isfinite(fields.advection_k_day)
+    cells, share = np.argwhere(known), 8 if network else 0
+    (top, left), (bottom, right) = np.percentile(cells, [share, 100 - share], axis=0).astype(int)
+    margin, core = 6 if network else 0, np.zeros(known.shape, bool)
+    core[max(top - margin, 0) : bottom + margin + 1, max(left - margin, 0) : right + margin + 1] = (
+        True
+    )
+    return core
+
+
 def _unit(outlook: MccOutlook) -> str:
     return "°C" if outlook.settings.theta is Theta.WET_BULB else "K"
 
@@ -110,7 +123,7 @@ class MccMap(Panel):
         self.bar.addStretch()
         self.set_body(self.canvas)
         yes = look.calls[Call.SLEET]
-        self._weak = self.canvas.curve(pen(theme.tinted(look.text, 0.5), 1, DOTTED))
+        self._weak = self.canvas.curve(pen(theme.tinted(look.text, 0.7), 1, DOTTED))
         self._ruled_out = self.canvas.curve(pen(look.text, 1.5))
         self.called = self.canvas.curve(pen(yes, 2.5), 6)
         self.moved = self.canvas.curve(pen(yes, 1.5, DASHED), 6)
@@ -149,13 +162,13 @@ class MccMap(Panel):
     def present(self, shown: Shown) -> None:
         outlook, canvas = shown.outlook, self.canvas
         fields, network = outlook.analysis.fields, outlook.analysis.network
-        canvas.set_grid(fields.grid, np.isfinite(fields.advection_k_day))
+        canvas.set_grid(fields.grid, _core(outlook))
         canvas.set_shading(shown.shading, fields.grid)
         canvas.set_isolines(shown.lines)
         canvas.set_heading(
             "SIMULATED · " * outlook.analysis.simulated
             + f"{fields.time:%a %d %b %H:%M} UTC · lines: {outlook.settings.theta.symbol}, {_unit(outlook)}"
-            + f" · barbs: 850–700 hPa\n"
+            + " · barbs: 850–700 hPa\n"
             + f"Yellow: called, dashed at {outlook.due:%H} UTC · solid: ruled out · dotted: too weak"
         )
         called = [box for box in outlook.boxes if box.develops]
@@ -182,7 +195,7 @@ class MccMap(Panel):
     def _draw_barbs(self, outlook: MccOutlook) -> None:
         fields = outlook.analysis.fields
         cells = np.argwhere(np.isfinite(fields.advection_k_day))
-        step = max(1, int(np.ptp(cells, axis=0).max()) // _BARBS_ACROSS)
+        step = max(1, int(_core(outlook).sum(1).max()) // _BARBS_ACROSS)
         cells = cells[(cells % step == step // 2).all(1)]
         symbols = [
             barbs.barb(

@@ -24,7 +24,6 @@ class ConvectionForm(Form):
     def __init__(self, bench: Bench) -> None:
         super().__init__()
         desk = self._desk = bench.desk
-        self.heading("MCC rule")
         thetas = {theta: theta.symbol for theta in Theta}
         write = lambda theta: desk.adjust(mcc={"theta": theta})  # noqa: E731
         self.add(
@@ -47,11 +46,14 @@ class ConvectionForm(Form):
             lambda on: desk.adjust(mcc={"model_only": on}),
         )
         self.add("", only, "Otherwise reports and soundings go first, where there are any.")
-        self.heading("Isentropic")
         self.motion = Numbers(
             bench, lambda s: s.isentropic.motion, self._move, (0, 360), "at rest", 2
         )
-        self.add("System from °, m/s", self.motion, "Two numbers, such as 240 15.")
+        self.add(
+            "System from °, m/s",
+            self.motion,
+            "For the isentropic flow: two numbers, such as 240 15.",
+        )
 
     def _write(self, name: str, values: tuple[float, ...]) -> None:
         self._desk.adjust(mcc={name: first(values, getattr(MccSettings(), name))})

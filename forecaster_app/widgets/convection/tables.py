@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+from PyQt6.QtWidgets import QVBoxLayout, QWidget
+
 from forecaster_app.desk.convection import MccOutlook, Tracked
 from forecaster_app.desk.convection_words import short_position
 from forecaster_app.physics.precipitation.calls import Call
+from forecaster_app.physics.sounding.repair import count
+from forecaster_app.physics.synoptic.mcc import Rule
+from forecaster_app.physics.synoptic.settings import Steering
 from forecaster_app.physics.verification.contingency import Contingency
 from forecaster_app.widgets import theme
 from forecaster_app.widgets.bench import Bench
-from forecaster_app.widgets.controls import Table
+from forecaster_app.widgets.controls import Table, label
 from forecaster_app.widgets.panel import Ask, Panel
 
 _OUTCOMES = {
@@ -19,15 +24,46 @@ _OUTCOMES = {
 }
 
 
-class Boxes(Panel):
+_RULES = {
+    Rule.WEAK: "no: too weak",
+    Rule.NO_FRONT: "no: no front",
+    Rule.COLD_SIDE: "no: cold side",
+    Rule.BEHIND: "no: behind another",
+}
+
+
+class _Explained(Panel):
+    """A table with the reason for the chosen row written out under it."""
+
+    def __init__(self, bench: Bench, *headings: str) -> None:
+        super().__init__(bench)
+        self.table, self.reason = Table(*headings), label("", "muted", wrap=True)
+        self._reasons: list[str] = []
+        self.table.currentCellChanged.connect(self._explain)
+        body = QWidget()
+        column = QVBoxLayout(body)
+        column.setContentsMargins(4, 0, 0, 2)
+        column.addWidget(self.table, 1)
+        column.addWidget(self.reason)
+        self.set_body(body)
+
+    def explain_rows(self, reasons: list[str]) -> None:
+        self._reasons = reasons
+        self.table.setCurrentCell(-1, -1)
+        self._explain(0)
+
+    def _explain(self, row: int) -> None:
+        if 0 <= row < len(self._reasons):
+            self.reason.setText(self._reasons[row])
+
+
+class Boxes(_Explained):
     title = "Boxes"
     empty = "The boxes of the MCC rule are listed here."
     follows_time = True
 
     def __init__(self, bench: Bench) -> None:
-        super().__init__(bench)
-        self.table = Table("Box", "K/day", "Develops", "Image", "Why")
-        self.set_body(self.table)
+        super().__init__(bench, "Box", "K/day", "Develops", "Image")
 
     def compute(self, ask: Ask) -> MccOutlook | None:
         return ask.products.convection.mcc(ask.state, ask.shown)
@@ -40,15 +76,15 @@ class Boxes(Panel):
             (
                 short_position(box.lat, box.lon),
                 f"{box.advection_k_day:.1f}",
-                f"yes, system {box.system}" if box.develops else "no",
+                _RULES.get(box.rule, f"yes, system {box.system}"),
                 "–" if seen is None else _OUTCOMES[box.develops, seen],
-                box.reason,
             )
             for box, seen in zip(outlook.boxes, outlook.observed, strict=True)
         ]
         yes = theme.current().calls[Call.SLEET]
         self.table.fill(rows, [yes if box.develops else None for box in outlook.boxes], 2)
         self.table.setColumnHidden(3, outlook.table is None)
+        self.explain_rows([f"{short_position(b.lat, b.lon)}: {b.reason}." for b in outlook.boxes])
 
 
 class Scores(Panel):
@@ -58,35 +94,27 @@ class Scores(Panel):
 
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
-        self.table = Table(
-            "Moved with", "Hits", "Misses", "False alarms", "Correct no", "CSI", "HSS"
-        )
+        self.table = Table("Moved with", *(f"{steering} hPa" for steering in Steering))
         self.set_body(self.table)
 
     def compute(self, ask: Ask) -> dict[str, Contingency] | None:
         return ask.products.convection.scores(ask.state, ask.shown) or None
 
     def present(self, tables: dict[str, Contingency]) -> None:
-        self.table.fill(
-            [
-                [
-                    f"{name} hPa",
-                    *map(str, (t.hits, t.misses, t.false_alarms, t.correct_negatives)),
-                    *("–" if score is None else f"{score:.2f}" for score in (t.csi, t.hss)),
-                ]
-                for name, t in tables.items()
-            ]
-        )
+        rows = []
+        for name in ("hits", "misses", "false_alarms", "correct_negatives", "csi", "hss"):
+            values = (getattr(tables.get(steering), name, None) for steering in Steering)
+            heading = name.upper() if len(name) == 3 else name.replace("_", " ").capitalize()
+            rows.append([heading, *("–" if v is None else f"{round(v, 2):g}" for v in values)])
+        self.table.fill(rows)
 
 
-class Systems(Panel):
+class Systems(_Explained):
     title = "Systems"
     empty = "Open infrared images to list their cloud systems."
 
     def __init__(self, bench: Bench) -> None:
-        super().__init__(bench)
-        self.table = Table("", "Full-grown, UTC", "Largest, km²", "Splits", "Mergers", "MCC", "Why")
-        self.set_body(self.table)
+        super().__init__(bench, "", "Full-grown, UTC", "Largest, km²", "MCC")
 
     def compute(self, ask: Ask) -> Tracked | None:
         return ask.products.convection.tracked(ask.state)
@@ -95,17 +123,12 @@ class Systems(Panel):
         if not tracked.systems:
             self.say("No cloud shield reaches Maddox's sizes.")
             return
-        self.table.fill(
-            [
-                (
-                    str(number),
-                    f"{system.mature[0].time:%d %b %H:%M} to {system.mature[-1].time:%H:%M}",
-                    f"{system.largest.area_km2:,.0f}",
-                    str(len(system.splits)),
-                    str(len(system.mergers)),
-                    "yes" if system.is_mcc else "no",
-                    system.reason,
-                )
-                for number, system in enumerate(tracked.systems, 1)
-            ]
-        )
+        rows, reasons = [], []
+        for number, system in enumerate(tracked.systems, 1):
+            period = f"{system.mature[0].time:%d %b %H:%M} to {system.mature[-1].time:%H:%M}"
+            verdict = "yes" if system.is_mcc else "no"
+            rows.append((str(number), period, f"{system.largest.area_km2:,.0f}", verdict))
+            events = f"{count(len(system.splits), 'split')}, {count(len(system.mergers), 'merger')}"
+            reasons.append(f"System {number}: {system.reason}. {events}.")
+        self.table.fill(rows)
+        self.explain_rows(reasons)

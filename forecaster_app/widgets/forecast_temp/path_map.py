@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
@@ -14,6 +14,7 @@ from forecaster_app.physics.place import Place, describe_position
 from forecaster_app.physics.sounding.profile import Origin
 from forecaster_app.physics.synoptic.forecast_temp import LEVELS_HPA, Bundle, bundles
 from forecaster_app.physics.synoptic.settings import MODEL
+from forecaster_app.physics.types import BoolArray, FloatArray
 from forecaster_app.widgets import theme
 from forecaster_app.widgets.bench import Bench
 from forecaster_app.widgets.controls import button, chooser, label
@@ -25,11 +26,34 @@ from forecaster_app.widgets.panel import Ask, Panel
 from forecaster_app.widgets.plots import DOTTED, pen
 from forecaster_app.widgets.synoptic.field_map import FieldMap
 
+_MARGIN_KM = 260.0
+
+
+class Frame(NamedTuple):
+    """The map's grid, and the cells that it is zoomed to."""
+
+    grid: Grid
+    cells: BoolArray
+
+    @classmethod
+    def around(cls, lat: FloatArray, lon: FloatArray) -> Frame:
+        grid = Grid.holding(lat, lon, 3 * _MARGIN_KM)
+        margin, cells = _MARGIN_KM / grid.cell_km, np.zeros(grid.shape, bool)
+        box = (
+            slice(max(0, int(v.min() - margin)), int(v.max() + margin) + 1)
+            for v in grid.row_column(lat, lon)
+        )
+        cells[tuple(box)] = True
+        return cls(grid, cells)
+
+    def holds(self, lat: FloatArray, lon: FloatArray) -> bool:
+        return all(cell and self.cells[cell] for cell in map(self.grid.cell_at, lat, lon))
+
 
 class Shown(NamedTuple):
     outlook: Outlook
     setting: Setting
-    grid: Grid
+    frame: Frame
 
 
 class PathMap(Panel):
@@ -65,28 +89,24 @@ class PathMap(Panel):
         )
         self.level.setCurrentIndex(LEVELS_HPA.index(850))
 
-    def choice(self) -> Grid | None:
-        return self.canvas.grid
+    def choice(self) -> Frame | None:
+        return self.result.frame if self.has_content else None
 
     def compute(self, ask: Ask) -> Shown | None:
-        outlook, setting = (
-            ask.products.temp.outlook(ask.state, ask.shown),
-            ask.products.temp.setting(ask.state, ask.shown),
-        )
+        outlook = ask.products.temp.outlook(ask.state, ask.shown)
+        setting = ask.products.temp.setting(ask.state, ask.shown)
         if outlook is None or setting is None:
             return None
         paths = [part.bundle.path for part in outlook.forecast.parts]
         lat, lon = np.hstack([[path.lat, path.lon] for path in paths])
-        grid = ask.choice
         # The map stays put for as long as the paths are on it.
-        if grid is None or not all(map(grid.cell_at, lat, lon)):
-            grid = Grid.holding(lat, lon, 250)
-        prepare_lines(grid)
-        return Shown(outlook, setting, grid)
+        frame = ask.choice if ask.choice and ask.choice.holds(lat, lon) else Frame.around(lat, lon)
+        prepare_lines(frame.grid)
+        return Shown(outlook, setting, frame)
 
     def present(self, shown: Shown) -> None:
-        outlook, setting, grid = shown
-        self.canvas.set_grid(grid)
+        outlook, setting, frame = shown
+        self.canvas.set_grid(*frame)
         first = min(part.bundle.path.times[-1] for part in outlook.forecast.parts)
         self.canvas.set_heading(
             "SIMULATED · " * outlook.model.simulated
@@ -126,7 +146,7 @@ class PathMap(Panel):
         names.append(
             (forecast.place.name, self.station.pos().x(), self.station.pos().y(), look.text)
         )
-        canvas.set_texts("names", names, (0.5, -0.5))
+        canvas.set_texts("names", names, (-0.2, 0.9))
         ends = [
             (
                 [p.bundle.path.lat[-1], p.carried.source.origin.latitude],
@@ -145,8 +165,11 @@ class PathMap(Panel):
             path = bundle.path
             item.draw(path, bundle.cluster, level == self.level.currentData())
             x, y = self.canvas.points(path.lat[-1], path.lon[-1])
-            starts.append((f"from {path.pressure_hpa[-1]:.0f}", x[0], y[0], level_colours()[level]))
-        self.canvas.set_texts("starts", starts, (1.1, 1))
+            if level == self.level.currentData():
+                starts.append(
+                    (f"from {path.pressure_hpa[-1]:.0f} hPa", x[0], y[0], level_colours()[level])
+                )
+        self.canvas.set_texts("starts", starts, (0.5, -0.3))
 
     def _place_at(self, lat: float, lon: float) -> Place:
         """Return the place or the station under the pointer, or else the bare spot."""
@@ -217,7 +240,7 @@ class PathMap(Panel):
     def step_level(self, count: int) -> None:
         self.level.setCurrentIndex((self.level.currentIndex() + count) % self.level.count())
 
-    def select_level(self, level_hpa: Any) -> None:
+    def select_level(self, level_hpa: float) -> None:
         self.level.setCurrentIndex(LEVELS_HPA.index(level_hpa))
 
     def _read_out(self, lat: float, lon: float) -> None:

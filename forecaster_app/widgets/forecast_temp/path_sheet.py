@@ -26,12 +26,13 @@ class PathSheet(QWidget):
         )
         PathItem(canvas, look.accent).draw(path)
         ends = zip((0, -1), *canvas.points(path.lat[[0, -1]], path.lon[[0, -1]]), strict=True)
-        canvas.set_labels(
+        canvas.set_texts(
             "ends",
             [
-                (f"{path.times[n]:%d %b %H:%M}, {path.pressure_hpa[n]:.0f} hPa", x, y)
+                (f"{path.times[n]:%d %b %H:%M}, {path.pressure_hpa[n]:.0f} hPa", x, y, look.text)
                 for n, x, y in ends
             ],
+            (0.5, -0.5),
         )
         plot, axis = hour_plot("hPa")
         axis.set_origin(path.times[0])

@@ -41,7 +41,7 @@ class _LowerDiagram(Diagram):
         )
         left, right = max(np.nanmin([air, dew]), np.nanmin(air) - 30), np.nanmax(air)
         width = max(right - left, 20)
-        left, right = float(left - 0.55 * width), float(right + 0.45 * width)
+        left, right = float(left - 0.5 * width), float(right + 0.8 * width)
         self.setRange(xRange=(left, right), yRange=(0, height), padding=0)
         self._draw_background(left, right, 100)
         self._windy = sounding

@@ -117,9 +117,9 @@ class ForecastTempTab(DemonstratingTab):
         super().__init__(bench, TempHeadline(bench))
         self.map, self.skew_t = PathMap(bench), TempDiagram(bench)
         self.sources, self.form = Sources(bench), TempForm(bench)
-        self.stack([self.map], (56, 68))
+        self.stack([self.map], (56, 72))
         self.stack([self.skew_t], (44, 79))
-        self.stack([self.sources], (56, 32), "bottom", self.map)
+        self.stack([self.sources], (56, 28), "bottom", self.map)
         self.stack([self.form], (44, 21), "bottom", self.skew_t)
         self.sources.table.cellClicked.connect(
             lambda row: self.map.select_level(self.sources.level_of(row))

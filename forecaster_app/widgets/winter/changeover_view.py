@@ -100,7 +100,9 @@ class ChangeoverMap(LayerMap):
                 replace(picture, legend=(), unit=""),
             )
         reports = checked_reports(products, state, time, picture.layer.grid)
-        can_choose = products.changeover.fitting_model(state) is not None
+        can_choose = products.changeover.fitting_model(state) is not None and (
+            state.changeover.from_model or not products.changeover.uses_model(state)
+        )
         return picture, Overlay(place, why_not, offer, reports, sequence is not None, can_choose)
 
     def overlay(self, ask: Ask) -> tuple[Place | None, str, bool]:

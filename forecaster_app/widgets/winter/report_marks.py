@@ -78,4 +78,4 @@ class ReportMarks:
             return None
         (x, y), (width, height) = self._canvas.points(lat, lon), self._canvas.box.viewPixelSize()
         apart = np.nan_to_num(np.hypot((self._x - x) / width, (self._y - y) / height), nan=np.inf)
-        return self.reports[apart.argmin()] if apart.min() < 0.7 * PICK_PIXELS else None
+        return self.reports[apart.argmin()] if apart.min() < 0.5 * PICK_PIXELS else None
