@@ -14,7 +14,7 @@ from forecaster_app.io.settings import Settings
 from forecaster_app.physics.sounding import editing
 from forecaster_app.physics.sounding.profile import SoundingEntry
 from forecaster_app.widgets import theme
-from forecaster_app.widgets.application import application
+from forecaster_app.widgets.qt import application
 from forecaster_app.widgets.window import MainWindow
 
 DEMONSTRATION = """

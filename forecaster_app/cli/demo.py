@@ -1,5 +1,6 @@
 """forecaster demo"""
 
+import tempfile
 from pathlib import Path
 
 import click
@@ -21,4 +22,6 @@ def command(as_json: bool, plot: Path | None) -> None:
     from forecaster_app.desk.demonstration import TITLE, demonstration
     from forecaster_app.desk.desk import Desk
 
-    report(Desk(demonstration()), [], as_json, plot, TITLE)
+    with tempfile.TemporaryDirectory() as folder:
+        state = demonstration(Path(folder)).state
+    report(Desk(state), [], as_json, plot, TITLE)

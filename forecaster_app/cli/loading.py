@@ -7,14 +7,18 @@ from pathlib import Path
 from typing import Any
 
 from forecaster_app.cli.output import progress_bar
+from forecaster_app.desk.cases import open_case
 from forecaster_app.desk.desk import Desk
 from forecaster_app.desk.holdings import Holdings
 from forecaster_app.desk.state import Clutter, RadarSettings, State
 from forecaster_app.desk.verdict import radar_cautions
 from forecaster_app.desk.winter import first_readable, timestamp
+from forecaster_app.io.cases.case_file import is_case
 from forecaster_app.io.context import ReadContext
 from forecaster_app.io.door import Contents, read_paths
 from forecaster_app.io.errors import FileError
+from forecaster_app.io.originals import originals_of, read_originals
+from forecaster_app.physics.place import Place
 from forecaster_app.physics.radar.sequence import RadarSequence
 from forecaster_app.physics.sounding.profile import SoundingEntry
 
@@ -119,3 +123,21 @@ def radar_desk(
     if options["zr"] and sequence.last.zr is None:
         warnings.append("--zr has no effect: the files hold rain, not reflectivity.")
     return desk, sequence, [*warnings, *radar_cautions(desk.products, state)]
+
+
+def whole_desk(
+    paths: Sequence[Path], month: tuple[int, int] | None, places: Sequence[Place]
+) -> tuple[Desk, list[str]]:
+    """Return a desk as the window would have it after opening a case, or files of any kind."""
+    desk = Desk()
+    with progress_bar("Reading") as progress:
+        if len(paths) == 1 and is_case(paths[0]):
+            state, shift, problems = open_case(paths[0], progress)
+            desk.restart(state, shift)
+        else:
+            originals = originals_of(paths, month)
+            contents = read_originals(originals, progress)
+            desk.add(contents, choose=False, originals=originals)
+            problems = contents.problems
+    desk.add_places(*places)
+    return desk, require(Contents(problems=problems), desk.state.holdings, paths, "data")

@@ -25,6 +25,9 @@ COMMANDS = {
     "mcc": "Say where a convective complex will form.",
     "maddox": "Track cloud shields on infrared images.",
     "climate": "Say how rare snow, rain or wind is.",
+    "fetch": "Download live data.",
+    "case": "Make a case from files, or describe one.",
+    "report": "Write a briefing as HTML or PDF.",
 }
 
 

@@ -9,8 +9,7 @@ from typing import Any
 import click
 
 from forecaster_app.cli import options
-from forecaster_app.cli.output import pictures
-from forecaster_app.io.context import ReadContext
+from forecaster_app.cli.output import qt_loading
 from forecaster_app.io.errors import FileError
 from forecaster_app.physics.types import ForecasterError
 
@@ -29,18 +28,21 @@ def run_window(begin: Callable[[Any], None], month: tuple[int, int] | None = Non
         raise ForecasterError(
             "there is no display for the window; see `forecaster --help` for the commands"
         )
-    pictures()
-    from forecaster_app.widgets import application
+    with qt_loading():
+        from forecaster_app.widgets import application
 
-    sys.exit(application.run_window(begin, ReadContext(month)))
+    sys.exit(application.run_window(begin, month))
 
 
 @click.command("open")
 @click.argument("paths", nargs=-1, type=options.PATH)
 @options.month
 def command(paths: tuple[Path, ...] = (), month: tuple[int, int] | None = None) -> None:
-    """Open the window, with any soundings and radar in PATHS: files, folders or archives."""
+    """Open the window, with the files, folders, archives or case in PATHS.
+
+    With none, the last shift goes on.
+    """
     for path in paths or ():
         if not path.exists():
             raise FileError(str(path), "no such file or directory")
-    run_window(lambda window: window.open_paths(paths or ()), month)
+    run_window(lambda window: window.open_paths(paths) if paths else window.resume(), month)

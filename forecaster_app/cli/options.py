@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import click
 
-from forecaster_app.io.places import parse_place
+from forecaster_app.io.places import find_place
 from forecaster_app.io.text import parse_time
 from forecaster_app.physics.grid import Region
 from forecaster_app.physics.radar.frame import ZR
@@ -69,7 +69,7 @@ def _region(text: str) -> Region:
 
 PATH = click.Path(path_type=Path, readable=False)
 TIME = Parsed("time", parse_time)
-PLACE = Parsed("[name,]lat,lon[,m]", parse_place)
+PLACE = Parsed("[name,]lat,lon[,m]", find_place)
 INTENSITIES = Parsed("i[,i…]", lambda text: _numbers(text, (0, 500), repeat=True))
 RATE = number("mm/h", 0.001, 1000)
 METRES = number("m", -450, 9000)
@@ -90,9 +90,9 @@ def together(*decorators: Callable[[Command], Command]) -> Callable[[Command], C
 month = click.option("--month", type=Parsed("yyyy-mm", _month), help="The month of TEMP bulletins.")
 station = click.option("--station", help="A number or name, where a file holds several stations.")
 paths = click.argument("paths", nargs=-1, required=True, type=PATH)
+json_output = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 output: Any = together(
-    click.option("--json", "as_json", is_flag=True, help="Print one JSON object."),
-    click.option("--plot", type=PATH, help="Save the window's picture as PNG."),
+    json_output, click.option("--plot", type=PATH, help="Save the window's picture as PNG.")
 )
 profile_choice: Any = together(
     station, click.option("--time", type=TIME, help="The ascent's time, UTC."), month

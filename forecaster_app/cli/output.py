@@ -95,14 +95,21 @@ def progress_bar(text: str) -> Iterator[Progress]:
         yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
-def pictures() -> Any:
-    """Return the module that draws the window's views; Qt loads only when one is asked for."""
+@contextmanager
+def qt_loading() -> Iterator[None]:
+    """Qt loads only when a window or a picture is asked for, and may lack its system libraries."""
     try:
-        from forecaster_app.widgets import pictures as module
+        yield
     except ImportError as error:
         raise ForecasterError(
-            f"Qt cannot be loaded ({error}); the README lists its system libraries"
+            f"Qt cannot be loaded ({error}); `./run setup` installs its system libraries"
         ) from error
+
+
+def pictures() -> Any:
+    """Return the module that draws the window's views."""
+    with qt_loading():
+        from forecaster_app.widgets import pictures as module
     return module
 
 

@@ -3,20 +3,18 @@
 It is written to files and read back, so it passes through the same code as real data.
 """
 
-import tempfile
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from forecaster_app.desk.holdings import Holdings
-from forecaster_app.desk.state import State
-from forecaster_app.io.door import read_paths
+from forecaster_app.desk.cases import Opened, replay_of
+from forecaster_app.io.cases.case_file import Case
+from forecaster_app.io.cases.notebook import Choices, Notebook
+from forecaster_app.io.originals import originals_of
 from forecaster_app.io.radar.cf_writer import write_frames
 from forecaster_app.io.table import write_table
-from forecaster_app.physics.changeover.settings import ChangeoverSettings
 from forecaster_app.physics.grid import Grid
 from forecaster_app.physics.place import Place
-from forecaster_app.physics.precipitation.assessment import WinterSettings
 from forecaster_app.physics.radar.simulation import RainBand, simulate_radar
 from forecaster_app.physics.types import Provenance
 from forecaster_app.physics.wind import Wind
@@ -75,16 +73,10 @@ def write_files(folder: Path, hours_after: float = 0) -> list[Path]:
     ]
 
 
-def demonstration() -> State:
-    with tempfile.TemporaryDirectory() as folder:
-        contents = read_paths(write_files(Path(folder)))
-    for problem in contents.problems:
+def demonstration(folder: Path) -> Opened:
+    """Write the files into a folder, and return their replay."""
+    notebook = Notebook(choices=Choices(intensities_mm_h=(1.4,), unseen_mm_h=(1.4,)))
+    opened = replay_of(Case(TITLE, NOW, NOW, PLACES, notebook), originals_of(write_files(folder)))
+    for problem in opened.problems:
         raise problem
-    return State(
-        Holdings().adding(contents),
-        replay_time=NOW,
-        winter=WinterSettings((1.4,)),
-        changeover=ChangeoverSettings(upstream_mm_h=(1.4,), later_mm_h=(1.4,)),
-        places=PLACES,
-        place=PLACES[0],
-    )
+    return opened

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
@@ -9,8 +10,11 @@ from typing import Any
 from psygnal import Signal
 
 from forecaster_app.desk.products import Products
+from forecaster_app.desk.shift import Shift
 from forecaster_app.desk.state import Edits, State
+from forecaster_app.desk.winter import series, site, timestamp
 from forecaster_app.io.door import Contents
+from forecaster_app.io.originals import Original
 from forecaster_app.physics.place import Place
 from forecaster_app.physics.sounding.profile import Sounding, SoundingEntry
 
@@ -25,6 +29,11 @@ class Desk:
 
     def __init__(self, state: State | None = None) -> None:
         self.state = state or State()
+        self.shift = Shift()
+        self.guided = True
+        """False hides the product's own guidance, in an exercise."""
+        self.is_examining = False
+        """Whether an exercise holds the clock, and keeps the outcome out of sight."""
         self.products = Products()
         self.shown: datetime | None = None
         """The time that the views show; None follows the newest observation."""
@@ -45,21 +54,58 @@ class Desk:
             self.time_shown.emit()
 
     def set_clock(self, replay_time: datetime | None) -> None:
-        self.shown = None
-        self.update(replay_time=replay_time)
+        if replay_time is None or self.shown is None or self.shown <= replay_time:
+            self.shown = None
+        edits = (
+            self.shift.edits_for(self.state.holdings, replay_time)
+            if self.shift.case
+            else self.state.edits
+        )
+        self.update(replay_time=replay_time, edits=edits)
 
-    def add(self, contents: Contents, choose: bool = True) -> None:
+    def add(
+        self, contents: Contents, choose: bool = True, originals: Sequence[Original] = ()
+    ) -> None:
         """Take in what was read. With `choose`, the newest of its profiles comes into view."""
-        changes: dict[str, Any] = {"holdings": self.state.holdings.adding(contents)}
+        holdings = self.state.holdings.adding(contents)
+        self.shift.files.update({original.name: original for original in originals})
+        chosen = self.state.chosen
         if choose and contents.soundings:
-            changes["chosen"] = self.products.winter.first_choice(
-                contents.soundings, self.state.place
-            )
-        self.update(**changes)
+            chosen = self.products.winter.first_choice(contents.soundings, self.state.place)
+        self.update(
+            holdings=holdings,
+            chosen=chosen,
+            edits=self.shift.edits_for(holdings, self.state.replay_time),
+        )
 
-    def restart(self, state: State) -> None:
+    def add_live(
+        self, contents: Contents, originals: Sequence[Original], gone: Sequence[str] = ()
+    ) -> None:
+        """Take in what a feed or a watched folder brought, and let go of what has aged."""
+        shift, state = self.shift, self.state
+        shift.files.update({original.name: original for original in originals})
+        shift.live_files.update(original.name for original in originals)
+        holdings = shift.without_stale(state.holdings.adding(contents), gone)
+        # A newer ascent of the station in view takes its place.
+        outdated = state.chosen and any(
+            site(entry) == site(state.chosen) and timestamp(entry) > timestamp(state.chosen)
+            for entry in contents.soundings
+        )
+        chosen = state.chosen
+        if outdated and chosen:
+            chosen = self.products.winter.first_choice(series(holdings.soundings, chosen), None)
+        edits = (
+            state.edits
+            if state.edits_before_drag is not None
+            else shift.edits_for(holdings, state.replay_time)
+        )
+        self.update(holdings=holdings, chosen=chosen, edits=edits)
+
+    def restart(self, state: State, shift: Shift | None = None) -> None:
         self._undo.clear()
         self._redo.clear()
+        self.shift = shift or Shift()
+        self.guided, self.is_examining = True, False
         self.products = Products()
         self.shown = None
         self.state = state
@@ -84,6 +130,8 @@ class Desk:
         edits = {other: edited for other, edited in self.state.edits.items() if other is not entry}
         if sounding is not None:
             edits[entry] = sounding
+        if not dragging:
+            self.shift.note_edits(before, edits, self.state.now)
         self.update(edits=edits, edits_before_drag=before if dragging else None)
 
     def undo(self) -> None:
@@ -95,4 +143,5 @@ class Desk:
     def _travel(self, origin: list[Edits], destination: list[Edits]) -> None:
         if origin:
             destination.append(self.state.edits)
+            self.shift.note_edits(self.state.edits, origin[-1], self.state.now)
             self.update(edits=origin.pop(), edits_before_drag=None)

@@ -103,7 +103,7 @@ class WinterProducts:
 
         def stand_in() -> SoundingEntry | None:
             same = series(entries, state.chosen) if state.chosen else []
-            return self.first_choice(same or entries, state.place)
+            return self.first_choice(same or entries, state.place or next(iter(state.places), None))
 
         return self._memo("entry", (entries, state.chosen), stand_in)
 

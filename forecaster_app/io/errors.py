@@ -11,3 +11,7 @@ class FileError(ForecasterError):
         self.file = file
         self.cause = cause
         self.place = place
+
+    def __reduce__(self) -> tuple[type, tuple[str, str, str]]:
+        """Lets the error come back from a reader's own process."""
+        return type(self), (self.file, self.cause, self.place)

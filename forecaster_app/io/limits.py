@@ -27,3 +27,10 @@ def check_shape(file: str, shape: tuple[int, ...]) -> None:
         raise FileError(
             file, f"{shape[0]} × {shape[1]} cells is past the limit of {FRAME_CELLS:,} a frame"
         )
+
+
+TOO_MUCH_RADAR = (
+    f"with this file the radar is past the limit of {LOADED_CELLS:,} cells; open fewer frames or "
+    "choose a region"
+)
+ONLY_FORECASTS = "it holds only forecast frames, which are never taken for observations"

@@ -24,7 +24,7 @@ _COMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"BZh": bz2.open,
     b"\xfd7zXZ\x00": lzma.open,
 }
-_DAMAGE = (
+DAMAGE = (
     OSError,
     EOFError,
     RuntimeError,
@@ -35,6 +35,7 @@ _DAMAGE = (
     zipfile.BadZipFile,
 )
 _HEAD_BYTES = 32_768
+_TOO_LARGE = f"larger than the limit of {limits.FILE_BYTES // 2**20} MB a file"
 
 
 @dataclass(frozen=True)
@@ -77,26 +78,39 @@ def list_files(paths: Iterable[Path]) -> list[Path]:
     return list(dict.fromkeys(files))
 
 
-def unpack(path: Path) -> Iterator[Payload | FileError]:
-    """Yield what a file holds; a damaged part is yielded as an error and the rest goes on."""
-    name = str(path)
+def read_bytes(path: Path) -> bytes:
+    """Return a file as it is stored."""
     try:
         if path.is_dir():
-            raise FileError(name, "the folder holds no files")
+            raise FileError(str(path), "the folder holds no files")
         with path.open("rb") as stream:
-            data = _read_bounded(name, stream, path.stat().st_size)
+            return read_bounded(str(path), stream, path.stat().st_size)
+    except OSError as error:
+        raise FileError(str(path), (error.strerror or str(error)).lower()) from error
+
+
+def unpack(path: Path) -> Iterator[Payload | FileError]:
+    """Yield what a file holds; a damaged part is yielded as an error and the rest goes on."""
+    try:
+        yield from expand(Payload(str(path), read_bytes(path)))
     except FileError as error:
         yield error
-    except OSError as error:
-        yield FileError(name, (error.strerror or str(error)).lower())
-    else:
-        total = 0
-        for count, found in enumerate(_expand(Payload(name, data), 0)):
-            total += len(found.data) if isinstance(found, Payload) else 0
-            if count >= limits.ARCHIVE_MEMBERS or total > limits.ARCHIVE_BYTES:
-                yield FileError(name, "the archive expands past 8 GB or 100,000 files")
-                return
-            yield found
+
+
+def expand(packed: Payload) -> Iterator[Payload | FileError]:
+    """Do as `unpack` for content that is in memory."""
+    total = 0
+    for count, found in enumerate(_expand(packed, 0)):
+        # A member refused for its size has cost the time to find that out.
+        total += (
+            len(found.data)
+            if isinstance(found, Payload)
+            else limits.FILE_BYTES * (found.cause == _TOO_LARGE)
+        )
+        if count >= limits.ARCHIVE_MEMBERS or total > limits.ARCHIVE_BYTES:
+            yield packed.error("the archive expands past 8 GB or 100,000 files")
+            return
+        yield found
 
 
 def _hidden(name: str) -> bool:
@@ -104,7 +118,7 @@ def _hidden(name: str) -> bool:
     return any(part.startswith(".") or part == "__MACOSX" for part in parts)
 
 
-def _read_bounded(name: str, stream: IO[bytes], size: int = 0) -> bytes:
+def read_bounded(name: str, stream: IO[bytes], size: int = 0) -> bytes:
     chunks: list[bytes] = []
     total = 0
     while max(size, total) <= limits.FILE_BYTES:
@@ -113,7 +127,7 @@ def _read_bounded(name: str, stream: IO[bytes], size: int = 0) -> bytes:
             return b"".join(chunks)
         chunks.append(chunk)
         total += len(chunk)
-    raise FileError(name, f"larger than the limit of {limits.FILE_BYTES // 2**20} MB a file")
+    raise FileError(name, _TOO_LARGE)
 
 
 def _expand(payload: Payload, depth: int) -> Iterator[Payload | FileError]:
@@ -132,7 +146,7 @@ def _expand(payload: Payload, depth: int) -> Iterator[Payload | FileError]:
                 yield from _expand(member, depth + 1)
     except FileError as error:
         yield error
-    except _DAMAGE as error:
+    except DAMAGE as error:
         yield payload.error(f"the archive is damaged or cut short ({error})")
 
 
@@ -140,7 +154,7 @@ def _members(payload: Payload) -> Iterable[Payload | FileError] | None:
     for magic, opener in _COMPRESSORS.items():
         if payload.data.startswith(magic):
             stream = opener(BytesIO(payload.data))
-            return [Payload(payload.name, _read_bounded(payload.name, stream))]
+            return [Payload(payload.name, read_bounded(payload.name, stream))]
     if payload.data.startswith(b"PK\x03\x04"):
         return _zip_members(payload)
     if payload.data[257:262] == b"ustar":
@@ -158,8 +172,8 @@ def _zip_members(payload: Payload) -> Iterator[Payload | FileError]:
             name = f"{payload.name}/{entry.filename}"
             try:
                 with archive.open(entry) as stream:
-                    yield Payload(name, _read_bounded(name, stream, entry.file_size))
-            except _DAMAGE as error:
+                    yield Payload(name, read_bounded(name, stream, entry.file_size))
+            except DAMAGE as error:
                 yield FileError(name, f"cannot be unpacked ({error})")
 
 
@@ -169,7 +183,7 @@ def _tar_members(payload: Payload) -> Iterator[Payload]:
             stream = archive.extractfile(entry) if entry.isfile() else None
             if stream is not None and not _hidden(entry.name):
                 name = f"{payload.name}/{entry.name}"
-                yield Payload(name, _read_bounded(name, stream, entry.size))
+                yield Payload(name, read_bounded(name, stream, entry.size))
 
 
 def read_single(path: Path) -> Payload:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from forecaster_app.io.errors import FileError
 from forecaster_app.io.payload import read_single
-from forecaster_app.io.stations import POSITION_COLUMNS
+from forecaster_app.io.stations import POSITION_COLUMNS, StationList
 from forecaster_app.io.table import Table, read_named_table
 from forecaster_app.io.text import parse_number
 from forecaster_app.physics.place import Place, describe_position
@@ -44,6 +44,25 @@ def parse_place(text: str) -> Place:
     return Place(
         ", ".join(parts) or describe_position(lat, lon), lat, lon, height[0] if height else None
     )
+
+
+def find_place(text: str) -> Place:
+    """Return the place in `parse_place`'s form, or a WMO station by its name or number."""
+    if "," in text or ";" in text:
+        return parse_place(text)
+    stations = StationList().named(text.strip())
+    if not stations:
+        raise ForecasterError(f"no station is called '{text}'; type NAME, LAT, LON instead")
+    first = stations[0]
+    if any(
+        abs(s.latitude - first.latitude) + abs(s.longitude - first.longitude) > 0.5
+        for s in stations
+    ):
+        where = " and ".join(describe_position(s.latitude, s.longitude) for s in stations[:4])
+        raise ForecasterError(
+            f"'{text}' is the name of stations at {where}; type NAME, LAT, LON instead"
+        )
+    return Place(*first)
 
 
 def _places(table: Table) -> list[Place]:

@@ -1,26 +1,49 @@
 """What the window remembers from one start to the next."""
 
-from contextlib import suppress
-from dataclasses import asdict, dataclass, field
-from datetime import UTC, datetime
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from forecaster_app.io.errors import FileError
 from forecaster_app.io.home import home_folder
-from forecaster_app.io.stored import read_document, write_document
+from forecaster_app.io.stored import StoredFormat
 from forecaster_app.physics.place import Place
-from forecaster_app.physics.types import ForecasterError
 
-FORMAT_VERSION = 1
+
+@dataclass(frozen=True)
+class AlertRules:
+    """What is watched for at every place; None switches a limit off."""
+
+    freezing: bool = True
+    snow: bool = True
+    rate_mm_h: float | None = 10.0
+    total_mm: float | None = 15.0
+    lead_min: float = 120.0
+
+
+@dataclass
+class LiveSettings:
+    folders: list[str] = field(default_factory=list)
+    feeds: list[str] = field(default_factory=list)
+    station: str = ""
+    """For the feeds that go by station."""
+    urls: dict[str, str] = field(default_factory=dict)
+    """Per feed, a mirror to use instead of the service."""
+    cache_mb: float = 4000.0
 
 
 @dataclass
 class Settings:
     theme: str = "dark"
     places: list[Place] = field(default_factory=list)
+    """The first is home."""
     layout: dict[str, Any] = field(default_factory=dict)
     """The window's own notes on its size and panels."""
+    live: LiveSettings = field(default_factory=LiveSettings)
+    alerts: AlertRules = field(default_factory=AlertRules)
+    trainee: str = ""
+
+
+SETTINGS = StoredFormat("settings", 1, Settings)
 
 
 def settings_path() -> Path:
@@ -28,27 +51,8 @@ def settings_path() -> Path:
 
 
 def load_settings() -> tuple[Settings, str | None]:
-    """Return the settings, and what was wrong with them. An unreadable file is set aside, not lost."""
-    path = settings_path()
-    if not path.exists():
-        return Settings(), None
-    try:
-        stored = read_document(path, "settings", FORMAT_VERSION)
-        places = [Place(**place) for place in stored.get("places", [])]
-        return Settings(
-            str(stored.get("theme", "dark")), places, dict(stored.get("layout", {}))
-        ), None
-    except (ForecasterError, TypeError, ValueError) as error:
-        cause = error.cause if isinstance(error, FileError) else error
-        return Settings(), f"{path}: {cause}. It is kept as {set_aside(path).name}."
-
-
-def set_aside(path: Path) -> Path:
-    kept = path.with_name(f"{path.stem}-unread-{datetime.now(UTC):%Y%m%d%H%M%S}{path.suffix}")
-    with suppress(OSError):
-        path.replace(kept)
-    return kept
+    return SETTINGS.read_or_new(settings_path())
 
 
 def save_settings(settings: Settings) -> None:
-    write_document(settings_path(), "settings", FORMAT_VERSION, asdict(settings))
+    SETTINGS.write(settings_path(), settings)

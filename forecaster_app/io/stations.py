@@ -42,6 +42,16 @@ class StationList:
             found = Station(row[0], float(row[1]), float(row[2]), float(row[3]) if row[3] else None)
         return found
 
+    def named(self, name: str) -> list[Station]:
+        """Return the stations of that number or name."""
+        keys = [
+            key for key, row in _packed_stations().items() if row[0].casefold() == name.casefold()
+        ]
+        own = [
+            station for station in self._own.values() if station.name.casefold() == name.casefold()
+        ]
+        return own or [station for key in [name, *keys] if (station := self.find(key))]
+
     def complete(self, origin: Origin) -> Origin:
         """Return the origin with what its file left out filled in."""
         station = self.find(origin.station) if origin.station else None

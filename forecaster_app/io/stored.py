@@ -1,51 +1,81 @@
-"""The project's own JSON documents. Each names its format and version."""
+"""The project's own JSON documents. Each names its format and version, and is checked on reading."""
 
 import json
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Generic, TypeVar
+
+import msgspec
 
 from forecaster_app.io.atomic import write_text
 from forecaster_app.io.errors import FileError
+from forecaster_app.physics.types import ForecasterError
 
-Document = dict[str, Any]
+Content = TypeVar("Content")
+Time = Annotated[datetime, msgspec.Meta(tz=True)]
 
-_MOST_BYTES = 64 * 2**20
-
-
-def dump_document(kind: str, version: int, content: Document) -> str:
-    document = {"format": f"forecaster-{kind}", "version": version, **content}
-    return json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+MOST_BYTES = 64 * 2**20
 
 
-def parse_document(name: str, data: bytes, kind: str, newest_version: int) -> Document:
-    if len(data) > _MOST_BYTES:
-        raise FileError(name, f"larger than the limit of {_MOST_BYTES // 2**20} MB")
-    try:
-        document = json.loads(data)
-    except (ValueError, RecursionError) as error:
-        raise FileError(name, f"not valid JSON: {error}") from error
-    if not isinstance(document, dict) or document.get("format") != f"forecaster-{kind}":
-        raise FileError(name, f"not a Forecaster {kind} file")
-    version = document.get("version")
-    if not isinstance(version, int) or not 1 <= version <= newest_version:
-        raise FileError(
-            name, f"its format version is {version}; this release reads up to {newest_version}"
-        )
-    return document
+@dataclass(frozen=True)
+class StoredFormat(Generic[Content]):
+    """A field added with a default needs no new version; any other change needs a migration."""
+
+    kind: str
+    version: int
+    content: type[Content]
+
+    def dump(self, content: Content) -> str:
+        document = {
+            "format": f"forecaster-{self.kind}",
+            "version": self.version,
+            **msgspec.to_builtins(content),
+        }
+        return msgspec.json.encode(document).decode() + "\n"
+
+    def parse(self, name: str, data: bytes) -> Content:
+        if len(data) > MOST_BYTES:
+            raise FileError(name, f"larger than the limit of {MOST_BYTES // 2**20} MB")
+        try:
+            document = json.loads(data, parse_constant=_refuse)
+        except (ValueError, RecursionError) as error:
+            raise FileError(name, f"not valid JSON: {error}") from error
+        if not isinstance(document, dict) or document.get("format") != f"forecaster-{self.kind}":
+            raise FileError(name, f"not a Forecaster {self.kind} file")
+        version = document.get("version")
+        if type(version) is not int or not 1 <= version <= self.version:
+            raise FileError(
+                name, f"its format version is {version}; this release reads up to {self.version}"
+            )
+        try:
+            return msgspec.convert(document, self.content)
+        except (msgspec.ValidationError, ForecasterError, ValueError, OverflowError) as error:
+            raise FileError(name, f"its content is not valid: {error}") from error
+
+    def write(self, path: Path, content: Content) -> None:
+        with suppress(OSError):
+            path.parent.mkdir(parents=True, exist_ok=True)
+        write_text(path, self.dump(content))
+
+    def read(self, path: Path) -> Content:
+        try:
+            with path.open("rb") as file:
+                return self.parse(str(path), file.read(MOST_BYTES + 1))
+        except OSError as error:
+            raise FileError(str(path), f"cannot be read: {error.strerror}") from error
+
+    def read_or_new(self, path: Path) -> tuple[Content, str | None]:
+        """Return a file's content, or empty content and why. An unreadable file is set aside, not lost."""
+        try:
+            return (self.read(path) if path.exists() else self.content()), None
+        except FileError as error:
+            kept = path.with_stem(f"{path.stem}-unread-{datetime.now(UTC):%Y%m%d%H%M%S}")
+            with suppress(OSError):
+                path.replace(kept)
+            return self.content(), f"{error}. It is kept as {kept.name}."
 
 
-def write_document(path: Path, kind: str, version: int, content: Document) -> None:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise FileError(str(path), f"cannot be written: {error.strerror}") from error
-    write_text(path, dump_document(kind, version, content))
-
-
-def read_document(path: Path, kind: str, newest_version: int) -> Document:
-    try:
-        with path.open("rb") as file:
-            data = file.read(_MOST_BYTES + 1)
-    except OSError as error:
-        raise FileError(str(path), f"cannot be read: {error.strerror}") from error
-    return parse_document(str(path), data, kind, newest_version)
+def _refuse(constant: str) -> None:
+    raise ValueError(f"{constant} is not a number")

@@ -27,6 +27,7 @@ _LONGEST_HEADER = 20_000
 _NO_VALUE = (-9999, -999, -8888, -99999, 99999, -999.9, -9999.9, -999.99, -32768)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
 _DECIMAL = re.compile(r"[-+]?\d*([.,])\d+")
+_SUMMARY_ROWS = ("total", "totaal", "sum", "average", "mean")
 _FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
 
 Columns = dict[str, int]
@@ -158,6 +159,8 @@ def _fill(table: Table, lines: list[str], first_number: int) -> None:
         if not line.strip(' \t,;|"-=') or line.lstrip(' "').startswith("#"):
             continue
         cells = _cells(line, table.delimiter)
+        if squash(cells[0]) in _SUMMARY_ROWS:
+            continue
         if len(cells) < needed or any(cell.strip() for cell in cells[width:]):
             table.broken[number] = f"it has {len(cells)} values, and the header {needed}"
         elif cells[0].strip() != table.header[0] or [c.strip() for c in cells] != table.header:

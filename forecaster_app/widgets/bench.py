@@ -17,11 +17,15 @@ class Bench(QObject):
     time_shown = pyqtSignal()
     read_out = pyqtSignal(str)
     problem = pyqtSignal(str)
+    sketched = pyqtSignal()
 
     def __init__(self, desk: Desk, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.desk = desk
         self.jobs = Jobs(self)
+        self.sketch: list[list[tuple[float, float]]] = []
+        """Areas drawn on the map, as latitudes and longitudes; `sketched` tells of a change."""
+        self.is_sketching = False
         desk.changed.connect(self._pass_change)
         desk.time_shown.connect(self._pass_time)
 

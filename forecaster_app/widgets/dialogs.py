@@ -5,7 +5,7 @@ from pathlib import Path
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QDialog, QFileDialog, QInputDialog, QTextBrowser, QVBoxLayout, QWidget
 
-from forecaster_app.io.places import parse_place
+from forecaster_app.io.places import find_place
 from forecaster_app.physics.place import Place
 from forecaster_app.physics.types import ForecasterError
 from forecaster_app.widgets.bench import Bench
@@ -49,9 +49,9 @@ def add_place(
             if name := ask_text(parent, "Add a place", "Name of this place:"):
                 bench.desk.add_places(Place(name.strip(), round(lat, 4), round(lon, 4)))
         elif text := ask_text(
-            parent, "Add a place", "Name, latitude, longitude and, if known, metres:"
+            parent, "Add a place", "A station's name or number, or NAME, LAT, LON, METRES:"
         ):
-            bench.desk.add_places(parse_place(text))
+            bench.desk.add_places(find_place(text))
     except ForecasterError as error:
         bench.problem.emit(f"No place was added: {error}.")
 

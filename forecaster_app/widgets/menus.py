@@ -59,9 +59,9 @@ def file_actions(window: MainWindow) -> Iterator[Action | None]:
         "Open files…", "Ctrl+O", lambda: window.open_paths(dialogs.ask_to_open(window, "Open"))
     )
     yield Action("Open a folder…", "Ctrl+Shift+O", open_folder)
-    yield Action("Paste a sounding", "Ctrl+V", window.paste)
+    yield Action("Paste a sounding", "Ctrl+V", window.intake.paste)
     yield Action("Open the demonstration", "Ctrl+D", window.open_demonstration)
-    yield Action("Close all data", "Ctrl+W", window.close_data)
+    yield Action("Close the case, or all data", "Ctrl+W", window.intake.close)
     yield None
     yield Action("Find a sounding", "Ctrl+F", lambda: window.sidebar.search.setFocus())
     yield Action("Add a place…", "Ctrl+N", lambda: dialogs.add_place(window, window.bench))
@@ -108,12 +108,6 @@ def view_actions(window: MainWindow) -> Iterator[Action | None]:
 
 
 def time_actions(window: MainWindow) -> Iterator[Action | None]:
-    desk = window.desk
-
-    def replay_from_here() -> None:
-        if times := window.timeline.steps.times:
-            desk.set_clock(times[window.timeline.index])
-
     yield Action("Play or pause the loop", "Space", lambda: window.timeline.toggle_play())
     yield Action("Step forward", "Right", lambda: window.timeline.step(1))
     yield Action("Step back", "Left", lambda: window.timeline.step(-1))
@@ -121,8 +115,7 @@ def time_actions(window: MainWindow) -> Iterator[Action | None]:
     yield Action("Faster loop", "]", lambda: window.timeline.change_speed(1))
     yield Action("Slower loop", "[", lambda: window.timeline.change_speed(-1))
     yield None
-    yield Action("Set the clock to the time shown", "N", replay_from_here)
-    yield Action("Back to the wall clock", "Shift+N", lambda: desk.set_clock(None))
+    yield from window.replay.actions_here()
 
 
 def help_actions(window: MainWindow) -> Iterator[Action | None]:

@@ -28,6 +28,7 @@ class Ask:
     shown: datetime | None
     choice: Any
     progress: Progress
+    guided: bool = True
 
 
 class Panel(QWidget):
@@ -38,6 +39,8 @@ class Panel(QWidget):
     """What to open when there is nothing to show."""
     follows_time = False
     follows_drag = True
+    is_guidance = True
+    """Whether it gives the product's own answer, which an exercise can hide."""
     working = ""
     """What the status bar says during long work."""
 
@@ -89,7 +92,13 @@ class Panel(QWidget):
             desk.state.edits_before_drag is not None and not self.follows_drag
         ):
             return
-        ask = Ask(desk.products, desk.state, desk.shown, self.choice(), lambda done, total: None)
+        if self.is_guidance and not desk.guided:
+            self.bench.jobs.drop(self)
+            self.say("Hidden during the exercise.")
+            return
+        ask = Ask(
+            desk.products, desk.state, desk.shown, self.choice(), lambda *_: None, desk.guided
+        )
         self.bench.jobs.request(
             self,
             lambda progress: self.compute(replace(ask, progress=progress)),

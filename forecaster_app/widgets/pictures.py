@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QImage
 from PyQt6.QtWidgets import QHBoxLayout, QWidget
 
 from forecaster_app.desk.desk import Desk
@@ -19,12 +20,14 @@ from forecaster_app.physics.types import ForecasterError
 from forecaster_app.physics.verification.radar import Scores
 from forecaster_app.physics.verification.reliability import Reliability
 from forecaster_app.widgets import exports, theme
-from forecaster_app.widgets.application import application
 from forecaster_app.widgets.bench import Bench
 from forecaster_app.widgets.plots import Plot, draw_reliability
+from forecaster_app.widgets.qt import application
 from forecaster_app.widgets.radar.loop import RadarMap
 from forecaster_app.widgets.radar.skill import draw_scores
-from forecaster_app.widgets.window import make_tab
+from forecaster_app.widgets.tabs import make_tab
+from forecaster_app.widgets.winter.budget_view import BudgetView
+from forecaster_app.widgets.winter.changeover_view import ChangeoverMap
 from forecaster_app.widgets.winter.overview import StationMap
 from forecaster_app.widgets.winter.profile_view import SkewT
 from forecaster_app.widgets.winter.sheet import ProfileSheet
@@ -37,11 +40,15 @@ VIEWS: dict[str, tuple[Callable[[Bench], QWidget], tuple[int, int]]] = {
     "stations": (StationMap, _TAB_SIZE),
     "profile": (ProfileSheet, _TAB_SIZE),
     "radar map": (RadarMap, (900, 860)),
+    "changeover map": (ChangeoverMap, (900, 860)),
+    "budget": (BudgetView, (800, 420)),
 }
 
 
 def _begin() -> None:
-    theme.apply(application(offscreen=True), theme.current().name)
+    running = application(offscreen=True)
+    if not running.styleSheet():
+        theme.apply(running, theme.current().name)
 
 
 def _lay_out(view: QWidget, size: tuple[int, int]) -> None:
@@ -69,10 +76,14 @@ def shown(
         view.deleteLater()
 
 
-def save_view(path: Path, desk: Desk, name: str) -> None:
-    """Save a tab or one of `VIEWS`."""
+def view_image(desk: Desk, name: str) -> QImage:
+    """Return a tab or one of `VIEWS`."""
     with shown(desk, *(VIEWS.get(name) or (partial(make_tab, name), _TAB_SIZE))) as (view, _):
-        exports.save_image(path, view.grab().toImage())
+        return view.grab().toImage()
+
+
+def save_view(path: Path, desk: Desk, name: str) -> None:
+    exports.save_image(path, view_image(desk, name))
 
 
 def save_radar_loop(path: Path, desk: Desk, times: Sequence[datetime]) -> None:

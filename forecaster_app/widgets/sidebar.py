@@ -24,6 +24,7 @@ from forecaster_app.physics.sounding.profile import SoundingEntry
 from forecaster_app.widgets import dialogs, theme
 from forecaster_app.widgets.bench import Bench
 from forecaster_app.widgets.controls import button, label, set_tip, style_table
+from forecaster_app.widgets.shift.live import SourceLines
 
 _ROLE = Qt.ItemDataRole
 
@@ -64,6 +65,7 @@ class SoundingModel(QAbstractTableModel):
     def data(self, index: QModelIndex, role: int = _ROLE.DisplayRole) -> Any:
         entry = self.rows[index.row()]
         origin, glance = entry.origin, self._glances.get(entry)
+        glance = glance if self._bench.desk.guided else None
         if entry not in self._fresh:
             self._wanted[entry] = None
             self._soon.start()
@@ -122,6 +124,7 @@ class Sidebar(QWidget):
         self.radar.setPlaceholderText("None open")
         self.radar.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.radar.activated.connect(lambda index: self._desk.adjust(radar={"sequence": index}))
+        self.sources = SourceLines()
         self.places = QListWidget()
         self.places.itemSelectionChanged.connect(self._choose_place)
         buttons = QHBoxLayout()
@@ -132,7 +135,7 @@ class Sidebar(QWidget):
         self.column.setSpacing(4)
         for widget, stretch in (
             (self.count, 0), (self.search, 0), (self.soundings, 3), (label("Radar", "heading"), 0),
-            (self.radar, 0), (label("Places", "heading"), 0), (self.places, 2),
+            (self.radar, 0), (self.sources, 0), (label("Places", "heading"), 0), (self.places, 2),
         ):  # fmt: skip
             self.column.addWidget(widget, stretch)
         self.column.addLayout(buttons)

@@ -126,6 +126,8 @@ class Timeline(QWidget):
 
     def _present(self, found: tuple[Steps, list[SourceAge]]) -> None:
         self.steps, ages = found
+        if not self._bench.desk.guided and (last := self.steps.last_observed):
+            self.steps = Steps(tuple(time for time in self.steps.times if time <= last), last)
         look = theme.current()
         spans = (
             f"<span style='color:{look.warning if a.is_late else look.muted}'>{a.text}</span>"
@@ -133,7 +135,8 @@ class Timeline(QWidget):
         )
         self.ages.setText(" &nbsp; ".join(spans))
         shown, times = self._bench.desk.shown, self.steps.times
-        if shown is not None and not (times and times[0] <= shown <= times[-1]):
+        outside = shown is not None and not (times and times[0] <= shown <= times[-1])
+        if outside and not self._bench.jobs.is_pending(self):
             self.go_to(None)
         self._show_time()
 

@@ -2,66 +2,49 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from datetime import UTC, datetime
 from functools import partial
-from importlib import import_module
 from pathlib import Path
 
-from PyQt6.QtCore import QByteArray, QMimeData, Qt, QTimer
+from PyQt6.QtCore import QByteArray, Qt, QTimer
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PyQt6.QtWidgets import (
-    QApplication,
-    QMainWindow,
-    QMenu,
-    QSplitter,
-    QTabWidget,
-    QVBoxLayout,
-    QWidget,
-)
+from PyQt6.QtWidgets import QMainWindow, QMenu, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
-from forecaster_app.desk import demonstration
 from forecaster_app.desk.desk import Desk
 from forecaster_app.desk.state import State
-from forecaster_app.io.context import ReadContext
-from forecaster_app.io.door import Contents, read_paths, read_text
-from forecaster_app.io.settings import Settings, save_settings
-from forecaster_app.physics.types import ForecasterError, Progress
+from forecaster_app.io.settings import Settings, save_settings, settings_path
+from forecaster_app.physics.types import ForecasterError
 from forecaster_app.widgets import menus, theme
 from forecaster_app.widgets.bench import Bench
 from forecaster_app.widgets.controls import label, set_role
+from forecaster_app.widgets.qt import application
+from forecaster_app.widgets.shift.actions import case_actions, shift_actions
+from forecaster_app.widgets.shift.alert_bar import AlertBar
+from forecaster_app.widgets.shift.intake import Intake
+from forecaster_app.widgets.shift.keeper import Keeper
+from forecaster_app.widgets.shift.live import Live
+from forecaster_app.widgets.shift.replay import ReplayBar
+from forecaster_app.widgets.shift.welcome import Welcome
 from forecaster_app.widgets.sidebar import Sidebar
 from forecaster_app.widgets.status import ProblemBar, StatusBar
+from forecaster_app.widgets.tabs import TABS, make_tab
 from forecaster_app.widgets.timeline import Timeline
+from forecaster_app.widgets.training.pane import TrainingPane
 from forecaster_app.widgets.workspace import Workspace
-
-TABS = {
-    "Winter": "winter.tab.WinterTab",
-    "Radar": "radar.tab.RadarTab",
-    "Forecast TEMP": "forecast_temp.tab.ForecastTempTab",
-    "Convection": "convection.tab.ConvectionTab",
-    "Climate": "climate.tab.ClimateTab",
-}
-
-
-def make_tab(title: str, bench: Bench) -> Workspace:
-    """A tab's modules are imported when it is first shown, which shortens the start."""
-    module, _, name = TABS[title].rpartition(".")
-    tab: Workspace = getattr(import_module(f"forecaster_app.widgets.{module}"), name)(bench)
-    return tab
 
 
 class MainWindow(QMainWindow):
+    """The desk, the intake, the live sources and the exercise outlast the views, which a theme remakes."""
+
     tab_titles = tuple(TABS)
 
-    def __init__(self, settings: Settings, context: ReadContext | None = None) -> None:
+    def __init__(self, settings: Settings, month: tuple[int, int] | None = None) -> None:
         super().__init__()
         self.settings = settings
         self.desk = Desk(State(places=tuple(settings.places)))
-        self.context = context or ReadContext()
-        self.is_demonstration = False
         self.menus: dict[str, QMenu] = {}
+        self._is_closed = False
         self.setWindowTitle("Forecaster")
         self.setAcceptDrops(True)
         self.resize(1366, 740)
@@ -70,13 +53,14 @@ class MainWindow(QMainWindow):
                 QByteArray.fromBase64(settings.layout.get("geometry", "").encode())
             )
         self.bench = Bench(self.desk, self)
+        self.intake, self.live, self.training = Intake(self, month), Live(self), TrainingPane(self)
         self._build()
+        self.keeper = Keeper(self)
         ticker = QTimer(self)
         ticker.timeout.connect(self._tick)
         ticker.start(20_000)
 
     def _build(self) -> None:
-        """Make the views, all but the tabs that are not shown."""
         bench = self.bench
         self._made: dict[str, Workspace] = {}
         self.problems, self.sidebar, self.timeline = (
@@ -84,6 +68,7 @@ class MainWindow(QMainWindow):
             Sidebar(bench),
             Timeline(bench),
         )
+        self.alerts, self.replay = AlertBar(self), ReplayBar(self)
         self.tabs = QTabWidget()
         self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         for title in TABS:
@@ -93,32 +78,33 @@ class MainWindow(QMainWindow):
         self.clock = label()
         self.clock.setContentsMargins(0, 0, 10, 4)
         self.tabs.setCornerWidget(self.clock)
-        self.splitter = QSplitter()
-        self.splitter.addWidget(self.sidebar)
-        self.splitter.addWidget(self.tabs)
-        self.splitter.setStretchFactor(1, 1)
-        self.splitter.setSizes(
-            [self.fontMetrics().horizontalAdvance("2021-01-01 00:00 freezing rain") + 48, 1100]
-        )
+        splitter = QSplitter()
+        for part in (self.sidebar, self.training, self.tabs):
+            splitter.addWidget(part)
+        splitter.setStretchFactor(2, 1)
+        side = self.fontMetrics().horizontalAdvance("2021-01-01 00:00 freezing rain") + 40
+        splitter.setSizes([side, side + 70, 1100])
         centre = QWidget()
         column = QVBoxLayout(centre)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
-        column.addWidget(self.problems)
-        column.addWidget(self.splitter, 1)
-        column.addWidget(self.timeline)
+        for part in (self.problems, self.alerts, splitter, self.replay, self.timeline):
+            column.addWidget(part, int(part is splitter))
         self.setCentralWidget(centre)
         self.setStatusBar(StatusBar(bench))
         for name, actions in (
             ("&File", menus.file_actions(self)),
             ("&View", menus.view_actions(self)),
             ("&Time", menus.time_actions(self)),
+            ("&Shift", shift_actions(self)),
+            ("C&ase", case_actions(self)),
             ("tab", ()),
             ("&Help", menus.help_actions(self)),
         ):
             menus.fill_menu(self._menu(name), actions)
         self.tabs.currentChanged.connect(self._tab_changed)
         bench.changed.connect(self._desk_changed)
+        self.training.attach()
         self._tab_changed()
         self._desk_changed()
 
@@ -126,8 +112,7 @@ class MainWindow(QMainWindow):
         if name not in self.menus:
             menu = self.menus[name] = QMenu(name, self)
             menu.aboutToShow.connect(partial(menus.tick_entries, menu))
-            if bar := self.menuBar():
-                bar.addMenu(menu)
+            self.menuBar().addMenu(menu)
         return self.menus[name]
 
     @property
@@ -138,12 +123,14 @@ class MainWindow(QMainWindow):
         self.tabs.setCurrentIndex(self.tab_titles.index(title))
 
     def _tab_changed(self) -> None:
-        title, page = self.tab_titles[self.tabs.currentIndex()], self.tabs.currentWidget()
-        if title not in self._made and page and (layout := page.layout()) is not None:
+        title = self.tab_titles[self.tabs.currentIndex()]
+        if title not in self._made:
             self._made[title] = make_tab(title, self.bench)
             self._made[title].restore_layout(self.settings.layout.get(title))
-            layout.addWidget(self._made[title])
-        self.menus["tab"].setTitle(f"&{title}")
+            self.tabs.currentWidget().layout().addWidget(self._made[title])
+        self.menus["tab"].setTitle(
+            title.replace("i", "&i", 1) if "i" in title else title.replace("r", "&r", 1)
+        )
         menus.fill_menu(self.menus["tab"], self.tab.actions_here())
         self.timeline.follow(self.tab.steps)
         self.tab.setFocus()
@@ -156,96 +143,47 @@ class MainWindow(QMainWindow):
         state = self.desk.state
         mode = (
             "DEMONSTRATION, simulated"
-            if self.is_demonstration
+            if self.intake.is_demonstration
             else "REPLAY"
             if state.replay_time
             else ""
+        )
+        mode = (
+            "EXERCISE"
+            if self.desk.is_examining
+            else mode or ("CASE" if self.desk.shift.case else "")
         )
         self.clock.setText(f"{mode}   {state.now:%a %d %b %Y %H:%M} UTC")
         set_role(self.clock, "warning" if mode else "muted")
 
     def _desk_changed(self) -> None:
         self._show_clock()
-        places = list(self.desk.state.places)
-        if places != self.settings.places and not self.is_demonstration:
+        case, places = self.desk.shift.case, list(self.desk.state.places)
+        self.setWindowTitle(f"{case.title[:100]} – Forecaster" if case else "Forecaster")
+        if case is None and places != self.settings.places:
             self.settings.places = places
             self.save_settings()
 
     def open_paths(self, paths: Sequence[Path]) -> None:
-        if paths:
-            context = ReadContext(self.context.month)
-            self._load(lambda progress: read_paths(paths, context, None, progress))
-
-    def _load(self, read: Callable[[Progress], Contents]) -> None:
-        self.bench.jobs.request(read, read, self._take, self.bench.problem.emit, "Reading")
-
-    def _take(self, contents: Contents) -> None:
-        for problem in contents.problems:
-            self.bench.problem.emit(str(problem))
-        has_radar = any(not frame.is_forecast for frame in contents.frames) or bool(
-            contents.volumes
-        )
-        if contents.frames and not has_radar:
-            self.bench.problem.emit(
-                f"{contents.frames[0].source}: it holds only forecast frames, no observation"
-            )
-        if not (contents.soundings or has_radar):
-            return
-        if self.is_demonstration:
-            self.close_data()
-        try:
-            self.desk.add(contents)
-        except ForecasterError as error:
-            self.bench.problem.emit(f"Nothing was opened: {error}.")
-        if not self.desk.state.holdings.soundings:
-            self.show_tab("Radar")
-        elif not has_radar:
-            self.show_tab("Winter")
-
-    def paste(self) -> None:
-        clipboard = QApplication.clipboard()
-        self._receive(clipboard.mimeData() if clipboard else None)
-
-    def _receive(self, offered: QMimeData | None) -> None:
-        files = (
-            [Path(url.toLocalFile()) for url in offered.urls() if url.isLocalFile()]
-            if offered
-            else []
-        )
-        if files:
-            self.open_paths(files)
-        elif offered and (text := offered.text()).strip():
-            context = ReadContext(self.context.month, self.desk.state.now)
-            name = f"Pasted at {datetime.now(UTC):%H:%M:%S}"
-            self._load(lambda _: read_text(text, name, context))
-        else:
-            self.bench.problem.emit("There is no text or file to paste.")
-
-    def dragEnterEvent(self, event: QDragEnterEvent | None) -> None:
-        offered = event.mimeData() if event else None
-        if event and offered and (offered.hasUrls() or offered.hasText()):
-            event.acceptProposedAction()
-
-    def dropEvent(self, event: QDropEvent | None) -> None:
-        if event:
-            self._receive(event.mimeData())
-            event.acceptProposedAction()
+        self.intake.open_paths(paths)
 
     def open_demonstration(self) -> None:
-        def show(state: State) -> None:
-            self.is_demonstration = True
-            self.desk.restart(state)
-            self.show_tab("Winter")
-            self.bench.read_out.emit(
-                f"{demonstration.TITLE}. Space plays, a click picks a place, F1 lists the keys."
-            )
+        self.intake.open_demonstration()
 
-        work = lambda _: demonstration.demonstration()  # noqa: E731
-        self.bench.jobs.request("demonstration", work, show, self.bench.problem.emit, "Simulating")
+    def resume(self) -> None:
+        """Go on with the last shift; on a first start, ask where home is and what to open."""
+        if not settings_path().exists():
+            Welcome(self).open()
+        self.keeper.resume()
+        self.live.restart()
 
-    def close_data(self) -> None:
-        self.is_demonstration = False
-        self.desk.restart(State(places=tuple(self.settings.places)))
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if event.mimeData().hasUrls() or event.mimeData().hasText():
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.intake.receive(event.mimeData())
+        event.acceptProposedAction()
 
     def switch_theme(self) -> None:
         self.settings.theme = "light" if theme.current().is_dark else "dark"
@@ -258,12 +196,14 @@ class MainWindow(QMainWindow):
 
     def _rebuild(self) -> None:
         title, old = self.tab.title, self.bench
+        self.timeline.player.stop()
+        self.replay.pause()
+        self.intake.finish()
         old.close()
         old.deleteLater()
-        application = QApplication.instance()
-        assert isinstance(application, QApplication)
-        theme.apply(application, self.settings.theme)
+        theme.apply(application(), self.settings.theme)
         self.bench = Bench(self.desk, self)
+        self.bench.sketch = old.sketch
         self._build()
         self.show_tab(title)
 
@@ -276,8 +216,14 @@ class MainWindow(QMainWindow):
         except ForecasterError as error:
             self.bench.problem.emit(str(error))
 
-    def closeEvent(self, event: QCloseEvent | None) -> None:
-        self.timeline.player.stop()
-        self.save_settings()
-        self.bench.close()
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self._is_closed:
+            self._is_closed = True
+            self.timeline.player.stop()
+            self.replay.pause()
+            self.live.stop()
+            self.save_settings()
+            self.bench.close()
+            self.keeper.close()
+            self.intake.clean_up()
         super().closeEvent(event)

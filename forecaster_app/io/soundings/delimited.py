@@ -115,7 +115,7 @@ def _times(table: Table, notes: list[str]) -> list[datetime | None]:
     none: list[datetime | None] = [None] * len(table.rows)
     if "date" not in table.columns:
         with suppress(ValueError):
-            if all(not abs(parse_number(cell)) > 30_000 for cell in table.texts("time")[:50]):
+            if all(not abs(parse_number(cell)) > 20_000 for cell in table.texts("time")[:50]):
                 return none
     before = dict(table.broken)
     times = table.times()

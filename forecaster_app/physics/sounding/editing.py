@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from forecaster_app.physics.sounding import thermodynamics
-from forecaster_app.physics.sounding.profile import LEVEL_FIELDS, Sounding
+from forecaster_app.physics.sounding.profile import LEVEL_FIELDS, Origin, Sounding
 from forecaster_app.physics.types import FloatArray, ForecasterError, Provenance
 
 _DRAG_REACH_HPA = 30.0
@@ -41,6 +41,12 @@ def with_surface(sounding: Sounding, temperature_c: float, dewpoint_c: float) ->
     return _with(sounding, temperature, dewpoint)
 
 
+def as_edited(origin: Origin) -> Origin:
+    """A reconstruction stays labelled as one, edited or not."""
+    invented = origin.provenance in (Provenance.RECONSTRUCTED, Provenance.SIMULATED)
+    return origin if invented else replace(origin, provenance=Provenance.EDITED)
+
+
 def _fade(sounding: Sounding, centre_hpa: float) -> FloatArray:
     return np.maximum(0, 1 - np.abs(sounding.pressure_hpa - centre_hpa) / _DRAG_REACH_HPA)
 
@@ -61,9 +67,7 @@ def _with_level(sounding: Sounding, pressure_hpa: float) -> Sounding:
 
 def _with(sounding: Sounding, temperature: FloatArray, dewpoint: FloatArray) -> Sounding:
     dewpoint = np.minimum(dewpoint, temperature)
-    # A reconstruction stays labelled as one, edited or not.
-    invented = sounding.origin.provenance in (Provenance.RECONSTRUCTED, Provenance.SIMULATED)
-    origin = sounding.origin if invented else replace(sounding.origin, provenance=Provenance.EDITED)
+    origin = as_edited(sounding.origin)
     edited = replace(sounding, origin=origin, temperature_c=temperature, dewpoint_c=dewpoint)
     # Only the changed levels need a new wet-bulb, which keeps a drag quick.
     changed = np.abs(temperature - sounding.temperature_c) > 0

@@ -161,6 +161,10 @@ class MapCanvas(QWidget):
         if self._is_home and self._home is not None:
             self.box.setRange(self._home, padding=0.01)
 
+    def show_range(self, seen: QRectF) -> None:
+        self._leave_home()
+        self.box.setRange(seen, padding=0)
+
     def zoom(self, factor: float) -> None:
         self._leave_home()
         self.box.scaleBy((1 / factor, 1 / factor))

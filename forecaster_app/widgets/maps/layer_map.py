@@ -5,14 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
+import pyqtgraph as pg
+
 from forecaster_app.desk.layers import MapLayer
 from forecaster_app.physics.place import Place, describe_position
-from forecaster_app.widgets import dialogs
+from forecaster_app.widgets import dialogs, theme
 from forecaster_app.widgets.bench import Bench
 from forecaster_app.widgets.controls import chooser
 from forecaster_app.widgets.maps.canvas import MapCanvas, prepare_lines
 from forecaster_app.widgets.maps.painting import DOUBTFUL, ESTIMATED, UNKNOWN, Picture, paint
 from forecaster_app.widgets.panel import Ask, Panel
+from forecaster_app.widgets.plots import pen
 from forecaster_app.widgets.workspace import Action
 
 PICK_PIXELS = 12
@@ -34,9 +38,12 @@ class LayerMap(Panel):
         self.set_body(self.canvas)
         self.canvas.hovered.connect(self._read_out)
         self.canvas.clicked.connect(self._pick)
-        self.canvas.double_clicked.connect(
-            lambda lat, lon: dialogs.add_place(self, bench, lat, lon)
+        self.canvas.double_clicked.connect(self._keep)
+        self._sketch = self.canvas.curve(pen(theme.current().warning, 2.5), 7)
+        self._corners = self.canvas.add(
+            pg.ScatterPlotItem(size=7, pen=None, brush=theme.current().warning), 7
         )
+        bench.sketched.connect(self._draw_sketch)
 
     def choice(self) -> Any:
         return self.layers.currentData()
@@ -74,6 +81,25 @@ class LayerMap(Panel):
         canvas.set_heading("\n".join(notes), layer.is_forecast)
         canvas.legend.show_swatches(picture.legend, picture.unit)
         self.present_overlay(overlay)
+        self._draw_sketch()
+
+    def _draw_sketch(self) -> None:
+        rings = [
+            point
+            for area in self.bench.sketch
+            if area
+            for point in (*area, area[0], (np.nan, np.nan))
+        ]
+        for item in (self._sketch, self._corners):
+            item.setVisible(bool(rings))
+        if rings and self.canvas.grid:
+            x, y = self.canvas.points(*np.array(rings).T)
+            self._sketch.setData(x, y, connect="finite")
+            self._corners.setData(x, y)
+
+    def _keep(self, lat: float, lon: float) -> None:
+        if not self.bench.is_sketching:
+            dialogs.add_place(self, self.bench, lat, lon)
 
     def _read_out(self, lat: float, lon: float) -> None:
         if not self.has_content:
@@ -91,6 +117,10 @@ class LayerMap(Panel):
         self.bench.read_out.emit(" · ".join(parts))
 
     def _pick(self, lat: float, lon: float) -> None:
+        if self.bench.is_sketching:
+            self.bench.sketch[-1].append((round(lat, 4), round(lon, 4)))
+            self.bench.sketched.emit()
+            return
         places = self.desk.state.places
         apart = self.canvas.pixels_to(
             [p.latitude for p in places], [p.longitude for p in places], lat, lon

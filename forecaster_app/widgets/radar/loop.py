@@ -10,6 +10,7 @@ import pyqtgraph as pg
 from forecaster_app.desk.layers import RADAR_LAYERS, MapLayer, radar_layer
 from forecaster_app.physics.radar.cells import Cell
 from forecaster_app.physics.radar.nowcast import METHODS, Nowcaster
+from forecaster_app.physics.types import ForecasterError
 from forecaster_app.widgets import theme
 from forecaster_app.widgets.bench import Bench
 from forecaster_app.widgets.controls import StateChooser, label, set_tip
@@ -34,6 +35,7 @@ class RadarMap(LayerMap):
     empty = NO_RADAR
     estimate_note = "estimated from outside coverage"
     follows_drag = False
+    is_guidance = False
 
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench, RADAR_LAYERS)
@@ -84,10 +86,15 @@ class RadarMap(LayerMap):
         self.refresh()
 
     def layer(self, ask: Ask) -> MapLayer | None:
-        return radar_layer(ask.products, ask.state, ask.choice[0], ask.shown)
+        name = ask.choice[0]
+        if not ask.guided and name in ("chance", "coming"):
+            raise ForecasterError("Hidden during the exercise.")
+        return radar_layer(ask.products, ask.state, name, ask.shown)
 
     def overlay(self, ask: Ask) -> Overlay:
         radar = ask.products.radar
+        if not ask.guided:
+            return Overlay(None, [])
         return Overlay(
             radar.nowcaster_or_none(ask.state), radar.cells(ask.state) if ask.choice[1] else []
         )

@@ -24,6 +24,7 @@ _BANDS_KM = ((0, 1, Call.FREEZING_RAIN), (1, 3, Call.SLEET), (3, 6, Call.RAIN), 
 
 class Hodograph(Panel):
     title = "Hodograph"
+    is_guidance = False
     empty = NO_SOUNDING
     follows_drag = False
 

@@ -31,6 +31,7 @@ class Shown(NamedTuple):
 class SkewT(Panel):
     title = "Skew-T"
     empty = NO_SOUNDING
+    is_guidance = False
     skewed = True
 
     def __init__(self, bench: Bench) -> None:

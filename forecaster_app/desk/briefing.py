@@ -1,0 +1,82 @@
+"""The content of a briefing: the calls, how old the data is, and the forecaster's remarks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from forecaster_app.desk import inventory, sentences
+from forecaster_app.desk.products import Products
+from forecaster_app.desk.state import State
+from forecaster_app.desk.verdict import all_cautions, radar_verdict, winter_verdict
+from forecaster_app.io.cases.notebook import Remark
+from forecaster_app.physics.precipitation.calls import Caution, Severity
+from forecaster_app.physics.types import ForecasterError
+
+_REMARKS_KEPT = timedelta(hours=24)
+
+
+@dataclass(frozen=True)
+class Briefing:
+    title: str
+    time: datetime
+    winter: list[sentences.Answer]
+    rain: list[sentences.Answer]
+    cautions: list[Caution]
+    data_times: list[tuple[str, datetime | None]]
+    remarks: list[Remark]
+    views: list[str]
+    """The pictures that there is data for."""
+
+
+def make_briefing(
+    products: Products, state: State, remarks: Sequence[Remark], title: str = ""
+) -> Briefing:
+    joined, sequence = products.changeover.joined_or_none(state), products.radar.sequence(state)
+    winter: list[sentences.Answer] = []
+    cautions: list[Caution] = []
+    if joined:
+        timelines = sorted(map(joined.timeline, joined.places(state)), key=sentences.urgency)
+        winter = [sentences.place_answer(timeline) for timeline in timelines]
+        for timeline in timelines:
+            own = (c for c in all_cautions(joined, timeline) if c not in joined.cautions)
+            cautions += [
+                c._replace(text=f"{timeline.place.name}: {c.text}")
+                if c.severity is Severity.DANGER
+                else c
+                for c in own
+            ]
+        cautions += joined.cautions
+        profiles = [source.sounding.origin for source in joined.changeover.sources]
+    elif verdict := winter_verdict(products, state, None):
+        entry = products.winter.entry(state)
+        winter, cautions, profiles = [verdict[0]], list(verdict[1]), [entry.origin] if entry else []
+    else:
+        profiles = []
+    rain = [
+        sentences.rain_answer(m)
+        for place in state.places
+        if (m := products.radar.meteogram(state, place))
+    ]
+    if overall := radar_verdict(products, state):
+        rain, cautions = rain or [overall[0]], [*cautions, *overall[1]]
+    if not (winter or rain):
+        raise ForecasterError(
+            f"there is no sounding or radar to brief on at {state.now:%Y-%m-%d %H:%M} UTC"
+        )
+    times = [(f"Profile: {origin.place} ({origin.provenance})", origin.time) for origin in profiles]
+    times += [(f"Radar: {sequence.describe()}", sequence.last.time)] if sequence else []
+    times += [("Surface reports", inventory.newest(state.available.reports))] * bool(
+        state.available.reports
+    )
+    return Briefing(
+        title or "Briefing",
+        state.now,
+        winter,
+        rain,
+        sorted(dict.fromkeys(cautions), key=lambda caution: caution.severity),
+        times,
+        [remark for remark in remarks if timedelta() <= state.now - remark.time <= _REMARKS_KEPT],
+        ["changeover map"] * bool(joined)
+        + ["radar map"] * bool(sequence)
+        + ["skew-t", "budget"] * bool(profiles),
+    )

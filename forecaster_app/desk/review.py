@@ -1,0 +1,43 @@
+"""Hindsight: what the desk said at a time, beside what then happened."""
+
+from dataclasses import replace
+from datetime import datetime
+from weakref import WeakKeyDictionary
+
+from forecaster_app.desk.products import Products
+from forecaster_app.desk.state import State
+from forecaster_app.physics.changeover.carried import hours_between
+from forecaster_app.physics.changeover.timeline import would_fall
+from forecaster_app.physics.place import Place
+from forecaster_app.physics.precipitation.calls import Call
+from forecaster_app.physics.precipitation.spells import first_hour
+
+_HINDSIGHT: WeakKeyDictionary[Products, Products] = WeakKeyDictionary()
+
+
+def with_hindsight(products: Products, state: State) -> tuple[Products, State]:
+    """Return products and a state that see everything, and leave the desk's own undisturbed."""
+    return _HINDSIGHT.setdefault(products, Products()), replace(state, replay_time=None)
+
+
+def forecast_type(products: Products, state: State, place: Place, time: datetime) -> Call:
+    """Return what the desk says would fall at a place and time: by radar, or by the profile alone."""
+    if joined := products.changeover.joined_or_none(state):
+        return would_fall(
+            joined.timeline(place).node_at(hours_between(joined.changeover.start, time))
+        )
+    assessment = products.winter.assessment(state)
+    launch = assessment.sounding.origin.time if assessment else None
+    if assessment and launch and 0 <= (hours := hours_between(launch, time)) <= state.winter.hours:
+        return assessment.budget.at(hours).would_fall
+    return Call.UNKNOWN
+
+
+def forecast_snow_time(products: Products, state: State, place: Place) -> datetime | None:
+    if joined := products.changeover.joined_or_none(state):
+        timeline = joined.timeline(place)
+        hour = first_hour(timeline.spells, Call.SNOW, after_h=0)
+        return None if hour is None else timeline.time_at(hour)
+    assessment = products.winter.assessment(state)
+    hour = first_hour(assessment.budget.spells, Call.SNOW) if assessment else None
+    return assessment.time_at(hour) if assessment and hour is not None else None

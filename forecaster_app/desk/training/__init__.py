@@ -1,0 +1,1 @@
+"""Exercises: taking them, scoring them, and the three that are built in."""

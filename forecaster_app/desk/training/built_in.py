@@ -1,0 +1,130 @@
+"""The three exercises that come with the product, made when asked for.
+
+The winter ones take their weather reports from Ivens (1982); their profiles are reconstructed from
+his figures, and their radar is simulated.
+"""
+
+from collections.abc import Callable
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+from forecaster_app.desk import demonstration
+from forecaster_app.desk.cases import Opened, replay_of
+from forecaster_app.io.cases.case_file import Case
+from forecaster_app.io.cases.exercise import Exercise, Kind, Question
+from forecaster_app.io.cases.notebook import Choices, Notebook, Observation
+from forecaster_app.io.originals import originals_of
+from forecaster_app.physics.place import Place
+from forecaster_app.physics.precipitation.calls import Call
+from forecaster_app.physics.radar.simulation import RainBand
+from forecaster_app.physics.wind import Wind
+
+_DE_BILT = demonstration.PLACES[0]
+_ESSEN_LEVELS = (
+    (1000, -2.0, -2.2, 70, 5), (950, -3.6, -3.7, 85, 7), (900, -2.4, -2.5, 95, 7), (870, 0.1, 0.0, 100, 7),
+    (850, 1.1, 1.0, 102, 7), (830, 0.1, 0.0, 104, 7), (780, -2.8, -2.9, 108, 8), (700, -7.6, -7.8, 112, 9),
+    (600, -15.0, -15.3, 120, 10), (500, -24.5, -24.9, 128, 12), (400, -36.5, -36.8, 135, 15),
+    (300, -51.0, -51.1, 140, 18),
+)  # fmt: skip
+"""Only the warm layer, 1 °C and 40 hPa, is the report's."""
+
+
+def _freezing_rain(folder: Path) -> Opened:
+    def at(hour: float) -> datetime:
+        return datetime(1980, 11, 6, tzinfo=UTC) + timedelta(hours=hour)
+
+    light = RainBand(0.3, 330, Wind(115, 8), Wind(130, 2), patchiness=0.35, seed=1980)
+    files = [
+        demonstration.write_profile(
+            folder / "reconstructed-essen.csv", _ESSEN_LEVELS, Place("Essen", 51.4, 6.97, 2), at(12)
+        ),
+        demonstration.write_radar(folder / "simulated-radar-1980.nc", light, at(15), -3, 3),
+    ]
+    seen = {
+        12: Call.FREEZING_RAIN,
+        13: Call.FREEZING_RAIN,
+        14: Call.FREEZING_RAIN,
+        15: Call.ICE_PELLETS,
+        16: Call.SNOW,
+        17: Call.SNOW,
+    }
+    questions = (
+        Question(
+            Kind.TYPE, at(13), at(14), _DE_BILT, Call.FREEZING_RAIN,
+            explanation="The Wet-bulb view shows Tw above 0 °C only near 850 hPa, over a frozen ground: what "
+            "melts there arrives supercooled. In light precipitation the table turns to pellets early, which "
+            "is why the warning of freezing rain stays until Rc has fallen.",
+        ),
+        Question(
+            Kind.CHANGE, at(14), at(16), _DE_BILT,
+            explanation="Rc = 0.03 × 1 °C × 40 hPa = 1.2 mm. At about 0.3 mm/h that takes four hours from the "
+            "ascent. The Melt budget shows the amount fallen climbing to the Rc line.",
+        ),
+    )  # fmt: skip
+    briefing = (
+        "Light precipitation spreads in from the south-east over frozen ground, and De Bilt reports freezing "
+        "drizzle. Read the warm layer from Essen's noon ascent (Rc = 0.03 × highest Tw × depth in hPa) and the "
+        "intensity from the radar. The profile is reconstructed and the radar simulated."
+    )
+    notebook = Notebook(
+        observed=[Observation(at(h), _DE_BILT, call) for h, call in seen.items()],
+        choices=Choices(unseen_mm_h=(0.3,)),
+    )
+    title = "Freezing rain, 6 November 1980 (reconstructed)"
+    case = Case(
+        title, at(13), at(18), demonstration.PLACES, notebook, Exercise(briefing, questions)
+    )
+    return replay_of(case, originals_of(files))
+
+
+def _rain_to_snow(folder: Path) -> Opened:
+    def at(hour: float) -> datetime:
+        return demonstration.LAUNCH + timedelta(hours=hour)
+
+    seen = {
+        9: Call.RAIN,
+        10: Call.RAIN,
+        11: Call.ICE_PELLETS,
+        12: Call.SLEET,
+        13: Call.SLEET,
+        14: Call.SLEET,
+        15: Call.SNOW,
+    }
+    questions = (
+        Question(
+            Kind.AREA, at(10), at(11), threshold_mm_h=2.0,
+            explanation="Step back through the loop to measure the motion, and carry the heavier areas on "
+            "unchanged. Small cores live less than an hour; the large areas last.",
+        ),
+        Question(
+            Kind.TYPE, at(10), at(13), _DE_BILT, Call.SLEET,
+            explanation="By 13 UTC about 18 mm has fallen from this air. That is past R′c, about 5 mm short of "
+            "Rc, but not yet Rc: melting snow.",
+        ),
+        Question(
+            Kind.CHANGE, at(11), at(15), _DE_BILT,
+            explanation="Rc = 0.03 × 4 °C × 175 hPa = 21 mm, and 21 mm at 1.4 mm/h takes 15 hours. What counts "
+            "is all that fell from the air on its way, not the gauge at De Bilt.",
+        ),
+    )  # fmt: skip
+    briefing = (
+        "A warm front's rain has moved up from northern France since midnight, at about 1.4 mm/h. Trappes' "
+        "ascent sampled that air. Work out how much has to fall before it snows, and count what falls on the "
+        "way. The profile is reconstructed and the radar simulated."
+    )
+    notebook = Notebook(
+        observed=[Observation(at(h), _DE_BILT, call) for h, call in seen.items()],
+        choices=Choices((1.4,), (1.4,)),
+    )
+    title = "Rain to snow, 28 February 1981 (reconstructed)"
+    case = Case(
+        title, at(10), at(15), demonstration.PLACES, notebook, Exercise(briefing, questions)
+    )
+    return replay_of(case, originals_of(demonstration.write_files(folder, hours_after=4)))
+
+
+EXERCISES: dict[str, Callable[[Path], Opened]] = {
+    "Freezing rain (reconstructed)": _freezing_rain,
+    "Rain to snow (reconstructed)": _rain_to_snow,
+}
+"""Each writes its files into the folder that it is given."""

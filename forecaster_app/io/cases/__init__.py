@@ -1,0 +1,1 @@
+"""What the forecaster stores: cases, exercises, answers and the running shift."""

@@ -1,0 +1,157 @@
+"""Review: the forecast made at the replay's clock, beside everything that followed."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from forecaster_app.desk import review
+from forecaster_app.desk.layers import MapLayer, radar_layer
+from forecaster_app.desk.products import Products
+from forecaster_app.desk.sentences import Answer
+from forecaster_app.desk.state import State
+from forecaster_app.desk.steps import Steps, radar_steps
+from forecaster_app.io.cases.notebook import Observation
+from forecaster_app.physics.precipitation.calls import Call, Caution, Severity
+from forecaster_app.physics.radar.frame import exceeds
+from forecaster_app.physics.types import ForecasterError
+from forecaster_app.physics.verification.contingency import Contingency
+from forecaster_app.physics.verification.ptype import observed_call
+from forecaster_app.widgets import theme
+from forecaster_app.widgets.banner import Banner
+from forecaster_app.widgets.bench import Bench
+from forecaster_app.widgets.controls import Table
+from forecaster_app.widgets.maps.layer_map import LayerMap
+from forecaster_app.widgets.panel import Ask, Panel
+from forecaster_app.widgets.workspace import Workspace
+
+_HOW = "Open a case, or press N at a time in the radar loop, to set the forecast of that moment beside what followed."
+
+
+def _refuse_in_exercise(panel: Panel) -> None:
+    if panel.desk.is_examining:
+        raise ForecasterError("The outcome shows when the exercise is over.")
+
+
+def review_steps(products: Products, state: State) -> Steps:
+    known, whole = (
+        radar_steps(products, state),
+        radar_steps(*review.with_hindsight(products, state)),
+    )
+    observed = (time for time in whole.times if whole.last_observed and time <= whole.last_observed)
+    return Steps(tuple(sorted({*known.times, *observed})), known.last_observed)
+
+
+class ReviewHeadline(Banner):
+    empty = _HOW
+    follows_time = True
+
+    def compute(self, ask: Ask) -> tuple[Answer, list[Caution]] | None:
+        _refuse_in_exercise(self)
+        later, everything = review.with_hindsight(ask.products, ask.state)
+        said, whole = (
+            ask.products.radar.frame(ask.state, ask.shown),
+            later.radar.sequence(everything),
+        )
+        if said is None or whole is None or ask.state.replay_time is None:
+            return None
+        seen, settings = whole.at(said.time), ask.state.radar
+        sentence, figures = "Step forward to compare the forecast with the outcome", ""
+        if said.is_forecast and ask.shown == said.time and seen and seen.grid.matches(said.grid):
+            known = seen.rate_mm_h >= 0
+            table = Contingency.count(
+                *(exceeds(f.rate_mm_h[known], settings.threshold_mm_h) for f in (said, seen))
+            )
+            sentence = f"At {said.time:%H:%M} the nowcast scores a CSI of {table.csi or 0:.2f}"
+            figures = f"≥ {settings.threshold_mm_h:g} mm/h on {said.grid.cell_km:.2g} km cells · POD {table.pod or 0:.2f} · FAR {table.far or 0:.2f}"
+        elif ask.shown and ask.shown > ask.state.replay_time:
+            sentence = f"At {ask.shown:%H:%M} there is no forecast and outcome to compare"
+        note = Caution(
+            Severity.NOTE, "This tab sees all of the case, also what came after the clock."
+        )
+        return Answer(
+            f"{settings.method}, made at {ask.state.now:%H:%M} UTC", Call.UNKNOWN, sentence, figures
+        ), [note]
+
+
+class ForecastMap(LayerMap):
+    title = "Forecast"
+    empty = _HOW
+    estimate_note = "estimated from outside coverage"
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench, {"rate": ""})
+        self.layers.hide()
+
+    def layer(self, ask: Ask) -> MapLayer | None:
+        _refuse_in_exercise(self)
+        return (
+            radar_layer(ask.products, ask.state, "rate", ask.shown)
+            if ask.state.replay_time
+            else None
+        )
+
+
+class OutcomeMap(ForecastMap):
+    title = "Outcome"
+
+    def layer(self, ask: Ask) -> MapLayer | None:
+        _refuse_in_exercise(self)
+        later, everything = review.with_hindsight(ask.products, ask.state)
+        whole, time = later.radar.sequence(everything), ask.shown or ask.state.replay_time
+        if whole is None or time is None or ask.state.replay_time is None:
+            return None
+        if time > whole.last.time and ask.shown:
+            raise ForecasterError(f"The radar ends at {whole.last.time:%H:%M} UTC.")
+        past = whole.until(time)
+        layer = radar_layer(later, everything, "rate", past.last.time) if past else None
+        return layer and replace(layer, title=f"Observed: {layer.title}")
+
+
+class ReportsTable(Panel):
+    title = "Weather seen"
+    empty = "Weather noted with Ctrl+H, or stored in the case, is set beside the call here."
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self.table = Table("UTC", "Place", "Seen", "The call, as of the clock")
+        self.set_body(self.table)
+
+    def choice(self) -> list[Observation]:
+        return sorted(self.desk.shift.notebook.observed, key=lambda seen: seen.time)[-500:]
+
+    def compute(self, ask: Ask) -> list[tuple[Observation, Call]] | None:
+        _refuse_in_exercise(self)
+        return [
+            (o, review.forecast_type(ask.products, ask.state, o.place, o.time)) for o in ask.choice
+        ] or None
+
+    def present(self, rows: list[tuple[Observation, Call]]) -> None:
+        look = theme.current()
+        self.table.fill(
+            [
+                (f"{o.time:%d %b %H:%M}", o.place.name, o.label.replace("_", " "), call.words)
+                for o, call in rows
+            ],
+            [
+                look.text if observed_call(seen.label) is call else look.warning
+                for seen, call in rows
+            ],
+            3,
+        )
+
+
+class ReviewTab(Workspace):
+    title = "Review"
+    steps = staticmethod(review_steps)
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench, ReviewHeadline(bench))
+        self.forecast, self.outcome = ForecastMap(bench), OutcomeMap(bench)
+        self.stack([self.forecast], (50, 76))
+        self.stack([self.outcome], (50, 76))
+        self.stack([ReportsTable(bench)], (100, 24), "bottom")
+        for one, other in ((self.forecast, self.outcome), (self.outcome, self.forecast)):
+            box, follower = one.canvas.box, other.canvas
+            box.sigRangeChangedManually.connect(
+                lambda _, box=box, follower=follower: follower.show_range(box.viewRect())
+            )

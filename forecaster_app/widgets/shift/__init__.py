@@ -1,0 +1,1 @@
+"""The window on shift and in replay: intake, live data, alerts, cases and the briefing."""

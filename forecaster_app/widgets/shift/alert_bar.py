@@ -1,0 +1,60 @@
+"""Alerts that have not been acknowledged, on top of every tab."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from PyQt6.QtCore import QTimer, pyqtSlot
+from PyQt6.QtWidgets import QApplication, QHBoxLayout, QWidget
+
+from forecaster_app.desk.alerts import Cause, find_causes, raise_alerts
+from forecaster_app.widgets.controls import Line, button
+
+if TYPE_CHECKING:
+    from forecaster_app.widgets.window import MainWindow
+
+
+class AlertBar(QWidget):
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__()
+        self._window, self._desk = window, window.desk
+        self.text = Line("danger")
+        row = QHBoxLayout(self)
+        row.setContentsMargins(10, 3, 6, 3)
+        row.addWidget(self.text, 1)
+        row.addWidget(button("Acknowledge (F2)", self.acknowledge))
+        window.bench.changed.connect(self.check)
+        self.hide()
+        QTimer.singleShot(0, self._show)
+
+    @pyqtSlot()
+    def check(self) -> None:
+        desk, rules = self._desk, self._window.settings.alerts
+        products, state, shift = desk.products, desk.state, desk.shift
+        self._show()
+        quiet = desk.is_examining or self._window.intake.is_demonstration
+        if quiet or not state.places or state.edits_before_drag is not None:
+            return
+
+        def found(causes: list[Cause]) -> None:
+            if raise_alerts(shift.alerts, causes, state.now):
+                QApplication.alert(self._window)
+                QApplication.beep()
+            self._show()
+
+        self._window.bench.jobs.request(
+            self, lambda _: find_causes(products, state, rules), found, lambda _: None
+        )
+
+    def _show(self) -> None:
+        waiting = [alert for alert in self._desk.shift.alerts if alert.acknowledged is None]
+        waiting.sort(key=lambda alert: (alert.kind != "freezing", -alert.raised.timestamp()))
+        self.text.setText(
+            "⚠ " + "; ".join(f"{alert.place}: {alert.text}" for alert in waiting[:50])
+        )
+        self.setVisible(bool(waiting))
+
+    def acknowledge(self) -> None:
+        for alert in self._desk.shift.alerts:
+            alert.acknowledged = alert.acknowledged or self._desk.state.now
+        self._show()

@@ -1,0 +1,87 @@
+"""Saving a stretch of the shift as a case, and noting the weather that was seen."""
+
+from __future__ import annotations
+
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from forecaster_app.desk.cases import make_case, usual_stretch
+from forecaster_app.io.cases.case_file import SUFFIX, write_case
+from forecaster_app.io.cases.exercise import Exercise
+from forecaster_app.io.cases.notebook import Observation
+from forecaster_app.io.text import parse_time
+from forecaster_app.physics.place import Place
+from forecaster_app.physics.precipitation.calls import TYPES, Call
+from forecaster_app.widgets import dialogs
+from forecaster_app.widgets.controls import chooser, label
+from forecaster_app.widgets.shift.form_dialog import FormDialog
+
+if TYPE_CHECKING:
+    from forecaster_app.widgets.window import MainWindow
+
+
+def typed(time: datetime) -> str:
+    return f"{time:%Y-%m-%d %H:%M}"
+
+
+def case_stretch(window: MainWindow) -> tuple[datetime, datetime]:
+    case = window.desk.shift.case
+    return (case.start, case.end) if case else usual_stretch(window.desk.state)
+
+
+def save_case(
+    window: MainWindow, title: str, start: datetime, end: datetime, exercise: Exercise | None = None
+) -> bool:
+    """Ask where, and write the case in a worker; False if the forecaster thought better of it."""
+    case, originals = make_case(window.desk.state, window.desk.shift, title, start, end, exercise)
+    path = dialogs.ask_to_save(
+        window, "Save the case", f"case-{start:%Y%m%d}{SUFFIX}", f"Case (*{SUFFIX})"
+    )
+    if path is None:
+        return False
+    if any(original.member and path.absolute() == Path(original.path) for original in originals):
+        raise ValueError("the open case cannot be written over; choose another name")
+    window.bench.save(path, lambda progress: write_case(path, case, originals, progress))
+    return True
+
+
+class SaveCaseDialog(FormDialog):
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window, "Save as a case", "Save…")
+        self._window = window
+        (start, end), case = case_stretch(window), window.desk.shift.case
+        self.name = self.field("Title", case.title if case else f"Case of {start:%Y-%m-%d}")
+        self.start, self.end = (
+            self.field("From, UTC", typed(start)),
+            self.field("To, UTC", typed(end)),
+        )
+
+    def commit(self) -> None:
+        if not save_case(
+            self._window,
+            self.name.text(),
+            parse_time(self.start.text()),
+            parse_time(self.end.text()),
+        ):
+            raise ValueError("nothing was saved")
+
+
+class ObservationDialog(FormDialog):
+    def __init__(self, window: MainWindow, place: Place) -> None:
+        super().__init__(window, "Note the weather seen")
+        self._window, self._place, desk = window, place, window.desk
+        self.kind = chooser({call.value: call.words for call in (*TYPES, Call.DRY)}, lambda _: None)
+        self.rows.addRow(label(place.name), self.kind)
+        steps = window.timeline.steps
+        self.time = self.field(
+            "At, UTC",
+            typed(desk.shown or desk.state.replay_time or steps.last_observed or desk.state.now),
+        )
+
+    def commit(self) -> None:
+        desk = self._window.desk
+        desk.shift.notebook.observed.append(
+            Observation(parse_time(self.time.text()), self._place, self.kind.currentData())
+        )
+        desk.update()

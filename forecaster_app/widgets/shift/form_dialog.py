@@ -1,0 +1,48 @@
+"""A dialog with a form, which stays open and says why when its values are refused."""
+
+from collections.abc import Callable
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QVBoxLayout, QWidget
+
+from forecaster_app.physics.types import ForecasterError
+from forecaster_app.widgets.controls import label
+
+
+class FormDialog(QDialog):
+    def __init__(self, parent: QWidget, title: str, verb: str = "OK") -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setMinimumWidth(36 * self.fontMetrics().height())
+        self.rows = QFormLayout()
+        self.refusal = label("", "danger", wrap=True)
+        self.refusal.hide()
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
+        self.buttons.accepted.connect(lambda: self.attempt(self.commit) and self.accept())
+        self.buttons.rejected.connect(self.reject)
+        column = QVBoxLayout(self)
+        column.addLayout(self.rows)
+        column.addWidget(self.refusal)
+        column.addWidget(self.buttons)
+
+    def field(self, name: str, text: str = "", hint: str = "") -> QLineEdit:
+        made = QLineEdit(text)
+        made.setPlaceholderText(hint)
+        self.rows.addRow(name, made)
+        return made
+
+    def attempt(self, work: Callable[[], object]) -> bool:
+        try:
+            work()
+        except (ForecasterError, ValueError) as error:
+            self.refusal.setText(f"{str(error)[:1].upper()}{str(error)[1:]}.")
+            self.refusal.show()
+            return False
+        self.refusal.hide()
+        return True
+
+    def commit(self) -> None:
+        """Use the values; raises ValueError or ForecasterError to refuse them."""
+        raise NotImplementedError

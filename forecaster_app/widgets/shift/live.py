@@ -1,0 +1,98 @@
+"""Live sources in the window: starting them, taking their data, and showing how they fare."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING
+
+from PyQt6.QtCore import QObject, QTimer, pyqtSignal
+from PyQt6.QtWidgets import QVBoxLayout, QWidget
+
+from forecaster_app.desk.live import Delivery, LiveSource, sources_for
+from forecaster_app.desk.sentences import age
+from forecaster_app.physics.types import ForecasterError
+from forecaster_app.widgets.controls import Line, set_role
+
+if TYPE_CHECKING:
+    from forecaster_app.widgets.window import MainWindow
+
+
+class SourceLines(QWidget):
+    """A line per source with its age; a late one turns red, and one in trouble amber."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.lines: list[Line] = []
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(0, 0, 0, 0)
+        self._column.setSpacing(0)
+
+    def show_sources(self, sources: Sequence[LiveSource]) -> None:
+        while len(self.lines) > len(sources):
+            self.lines.pop().deleteLater()
+        while len(self.lines) < len(sources):
+            self.lines.append(Line())
+            self._column.addWidget(self.lines[-1])
+        now = datetime.now(UTC)
+        for line, source in zip(self.lines, sources, strict=True):
+            dead = source.is_late(now) or (source.newest is None and bool(source.trouble))
+            held = (
+                f"{age(now - source.newest)} old"
+                if source.newest
+                else "no data"
+                if dead
+                else "waiting"
+            )
+            trouble = f" · {source.trouble}" if source.trouble else ""
+            line.setText(f"{'⚠' if dead else '●'} {source.title}: {held}{trouble}")
+            set_role(line, "danger" if dead else "warning" if trouble else "muted")
+
+
+class Live(QObject):
+    _arrived = pyqtSignal(int, object)
+
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self._window = window
+        self.sources: list[LiveSource] = []
+        self._wanted = False
+        self._generation = 0
+        self._arrived.connect(self._take)
+        watcher = QTimer(self)
+        watcher.timeout.connect(self.show_status)
+        watcher.start(2000)
+
+    def show_status(self) -> None:
+        self._window.sidebar.sources.show_sources(self.sources)
+
+    def restart(self) -> None:
+        """Start what the settings name. Nothing is fetched until this has been asked for."""
+        self.stop()
+        self._wanted = True
+        settings, generation = self._window.settings, self._generation
+        if self._window.desk.shift.case is None:
+            home = next(iter(settings.places), None)
+            self.sources = sources_for(
+                settings.live, home, lambda found: self._arrived.emit(generation, found)
+            )
+        for source in self.sources:
+            source.start()
+        self.show_status()
+
+    def resume(self) -> None:
+        if self._wanted:
+            self.restart()
+
+    def stop(self) -> None:
+        self._generation += 1
+        for source in self.sources:
+            source.stopping.set()
+        self.sources = []
+
+    def _take(self, generation: int, delivery: Delivery) -> None:
+        if generation == self._generation and (delivery.contents or delivery.gone):
+            try:
+                self._window.desk.add_live(delivery.contents, delivery.originals, delivery.gone)
+            except ForecasterError as error:
+                self._window.bench.problem.emit(f"Live data was left out: {error}.")

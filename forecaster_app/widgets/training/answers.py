@@ -1,0 +1,128 @@
+"""The controls with which each kind of question is answered."""
+
+from __future__ import annotations
+
+import re
+from datetime import datetime, timedelta
+from typing import TYPE_CHECKING
+
+from PyQt6.QtWidgets import QFormLayout, QGroupBox, QHBoxLayout, QLineEdit, QRadioButton, QSpinBox
+
+from forecaster_app.desk.training.marking import wording
+from forecaster_app.io.cases.exercise import Kind, Question, Reply
+from forecaster_app.io.text import parse_time
+from forecaster_app.physics.precipitation.calls import TYPES
+from forecaster_app.widgets.controls import button, label
+
+if TYPE_CHECKING:
+    from forecaster_app.widgets.window import MainWindow
+
+
+def time_after(text: str, moment: datetime) -> datetime:
+    """Return a full date and time as typed, or the next time that the clock reads HH:MM."""
+    clock = re.fullmatch(r"\s*([01]?\d|2[0-3])[:.]?([0-5]\d)\s*", text)
+    if clock is None:
+        return parse_time(text)
+    time = moment.replace(hour=int(clock[1]), minute=int(clock[2]), second=0, microsecond=0)
+    return time if time >= moment else time + timedelta(days=1)
+
+
+class Answer(QGroupBox):
+    def __init__(self, question: Question, window: MainWindow) -> None:
+        super().__init__()
+        self.question, self._window = question, window
+        self.rows = QFormLayout(self)
+        self.rows.setVerticalSpacing(3)
+        self.rows.addRow(label(wording(question), wrap=True))
+
+    def reply(self) -> Reply:
+        """Raises ValueError, in words for the trainee, while the answer is incomplete."""
+        raise NotImplementedError
+
+
+class TypeAnswer(Answer):
+    def __init__(self, question: Question, window: MainWindow) -> None:
+        super().__init__(question, window)
+        self.chances = {call: QSpinBox() for call in TYPES}
+        for call, box in self.chances.items():
+            box.setRange(0, 100)
+            box.setSingleStep(10)
+            box.setSuffix(" %")
+            self.rows.addRow(call.words, box)
+
+    def reply(self) -> Reply:
+        if (total := sum(box.value() for box in self.chances.values())) != 100:
+            raise ValueError(f"The chances add up to {total} %, not 100.")
+        return Reply(chances={call: box.value() / 100 for call, box in self.chances.items()})
+
+
+class ChangeAnswer(Answer):
+    def __init__(self, question: Question, window: MainWindow) -> None:
+        super().__init__(question, window)
+        self.time = QLineEdit()
+        self.time.setPlaceholderText("HH:MM")
+        self.rows.addRow("At, UTC", self.time)
+
+    def reply(self) -> Reply:
+        try:
+            return Reply(time=time_after(self.time.text(), self.question.stop))
+        except ValueError:
+            raise ValueError("Give the time of the change as HH:MM.") from None
+
+
+class AreaAnswer(Answer):
+    def __init__(self, question: Question, window: MainWindow) -> None:
+        super().__init__(question, window)
+        self._areas: list[list[tuple[float, float]]] = []
+        self.nowhere = QRadioButton("Nowhere")
+        self.rows.addRow(
+            label(
+                "Press Draw, then click the corners on the map. Draw again for another area.",
+                "muted",
+                wrap=True,
+            )
+        )
+        row = QHBoxLayout()
+        row.addWidget(button("Draw", self.draw))
+        row.addWidget(button("Clear", self._clear))
+        row.addWidget(self.nowhere)
+        self.rows.addRow(row)
+
+    def draw(self) -> None:
+        bench = self._window.bench
+        self._areas.append([])
+        self.nowhere.setChecked(False)
+        bench.sketch, bench.is_sketching = self._areas, True
+        self._window.show_tab("Radar")
+        bench.sketched.emit()
+
+    def _clear(self) -> None:
+        self._areas.clear()
+        self.draw()
+
+    def reply(self) -> Reply:
+        areas = tuple(tuple(area) for area in self._areas if len(area) > 2)
+        if not areas and not self.nowhere.isChecked():
+            raise ValueError("Draw an area with at least three corners, or choose Nowhere.")
+        return Reply(areas=() if self.nowhere.isChecked() else areas)
+
+
+class YesOrNo(Answer):
+    def __init__(self, question: Question, window: MainWindow) -> None:
+        super().__init__(question, window)
+        self.yes, self.no = QRadioButton("Yes"), QRadioButton("No")
+        self.rows.addRow(self.yes, self.no)
+
+    def reply(self) -> Reply:
+        if not (self.yes.isChecked() or self.no.isChecked()):
+            raise ValueError("Choose Yes or No.")
+        return Reply(yes=self.yes.isChecked())
+
+
+ANSWERS: dict[Kind, type[Answer]] = {
+    Kind.TYPE: TypeAnswer,
+    Kind.CHANGE: ChangeAnswer,
+    Kind.AREA: AreaAnswer,
+    Kind.MCC: YesOrNo,
+}
+TAB_FOR = {Kind.TYPE: "Winter", Kind.CHANGE: "Winter", Kind.AREA: "Radar", Kind.MCC: "Convection"}

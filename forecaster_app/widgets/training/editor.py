@@ -1,0 +1,150 @@
+"""Turning the open case, or the shift, into an exercise. The window stays in use meanwhile."""
+
+from __future__ import annotations
+
+from datetime import timedelta
+from typing import TYPE_CHECKING
+
+from PyQt6.QtWidgets import QCheckBox, QHBoxLayout, QListWidget, QPlainTextEdit
+
+from forecaster_app.desk.training.marking import wording
+from forecaster_app.io.cases.exercise import Exercise, Kind, Question
+from forecaster_app.io.places import find_place
+from forecaster_app.io.text import parse_number, parse_time
+from forecaster_app.physics.precipitation.calls import TYPES, Call
+from forecaster_app.widgets.controls import button, chooser, label
+from forecaster_app.widgets.shift.case_dialogs import case_stretch, save_case, typed
+from forecaster_app.widgets.shift.form_dialog import FormDialog
+from forecaster_app.widgets.training.answers import time_after
+
+if TYPE_CHECKING:
+    from forecaster_app.widgets.window import MainWindow
+
+_KINDS = {
+    Kind.AREA.value: "Where it will rain",
+    Kind.TYPE.value: "The type at a place and time",
+    Kind.CHANGE.value: "The time of the change to snow",
+    Kind.MCC.value: "Whether a convective complex forms",
+}
+_RADAR_SLACK = timedelta(minutes=1)
+
+
+class ExerciseEditor(FormDialog):
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window, "Make an exercise", "Save…")
+        self._window, state, case = window, window.desk.state, window.desk.shift.case
+        before = case.exercise if case else None
+        self.questions = list(before.questions) if before else []
+        self.name = self.field("Title", case.title if case else "Exercise")
+        self.briefing = QPlainTextEdit(before.briefing if before else "")
+        self.briefing.setTabChangesFocus(True)
+        self.rows.addRow("Briefing", self.briefing)
+        self.hide_guidance = QCheckBox("Hide the product's own guidance")
+        self.hide_guidance.setChecked(before.hide_guidance if before else True)
+        self.rows.addRow("", self.hide_guidance)
+        self.listing = QListWidget()
+        for part in (self.briefing, self.listing):
+            part.setMaximumHeight(5 * self.fontMetrics().height())
+        self.rows.addRow("Questions", self.listing)
+        self.rows.addRow(label("A new question", "heading"))
+        self.kind = chooser(_KINDS, lambda _: self._show_fields())
+        self.rows.addRow("Asks", self.kind)
+        self.stop = self.field(
+            "The clock stops at",
+            typed(window.desk.shown or state.replay_time or case_stretch(window)[0]),
+        )
+        self.valid = self.field("It is about", hint="HH:MM")
+        self.place = self.field(
+            "Place", state.place.name if state.place else "", "one of yours, or NAME, LAT, LON"
+        )
+        self.true_type = chooser({call.value: call.words for call in TYPES}, lambda _: None)
+        self.rows.addRow("What fell", self.true_type)
+        self.developed = QCheckBox("A complex formed")
+        self.rows.addRow("", self.developed)
+        self.threshold = self.field("From, mm/h", "1")
+        self.explanation = self.field("For the debrief", hint="your reasoning")
+        row = QHBoxLayout()
+        for text, work in (
+            ("Add the question", self.add_question),
+            ("Remove the chosen one", self._remove),
+        ):
+            row.addWidget(made := button(text, lambda work=work: self.attempt(work)))  # type: ignore[misc]
+            made.setAutoDefault(False)
+        self.rows.addRow("", row)
+        self._show_fields()
+        self._list()
+
+    def _show_fields(self) -> None:
+        kind = Kind(self.kind.currentData())
+        self.rows.labelForField(self.valid).setText(
+            "The snow began at" if kind is Kind.CHANGE else "It is about"
+        )
+        self.rows.setRowVisible(self.place, kind is not Kind.AREA)
+        for field, wanted in (
+            (self.true_type, Kind.TYPE),
+            (self.developed, Kind.MCC),
+            (self.threshold, Kind.AREA),
+        ):
+            self.rows.setRowVisible(field, kind is wanted)
+
+    def _list(self) -> None:
+        self.questions.sort(key=lambda question: question.stop)
+        self.listing.clear()
+        self.listing.addItems(
+            f"{question.stop:%H:%M}  {wording(question)}" for question in self.questions
+        )
+
+    def add_question(self) -> None:
+        kind, state, stop = (
+            Kind(self.kind.currentData()),
+            self._window.desk.state,
+            parse_time(self.stop.text()),
+        )
+        valid, threshold = time_after(self.valid.text(), stop), parse_number(self.threshold.text())
+        known = {place.name: place for place in (*state.places, state.place) if place}
+        place = (
+            None
+            if kind is Kind.AREA
+            else known.get(self.place.text()) or find_place(self.place.text())
+        )
+        radar = [item.time for item in (*state.holdings.frames, *state.holdings.volumes)]
+        if kind is Kind.AREA and not (
+            radar and min(radar) <= stop and any(abs(t - valid) <= _RADAR_SLACK for t in radar)
+        ):
+            raise ValueError(
+                f"an area is scored on radar, and there is none for both {stop:%H:%M} and {valid:%H:%M}"
+            )
+        if not 0 < threshold <= 1000:
+            raise ValueError("the rate must be above 0")
+        truth = Call(self.true_type.currentData()) if kind is Kind.TYPE else None
+        developed = self.developed.isChecked() if kind is Kind.MCC else None
+        self.questions.append(
+            Question(
+                kind,
+                stop,
+                valid,
+                place,
+                truth,
+                developed,
+                threshold,
+                self.explanation.text()[:20_000],
+            )
+        )
+        self._list()
+
+    def _remove(self) -> None:
+        if self.listing.currentRow() >= 0:
+            del self.questions[self.listing.currentRow()]
+            self._list()
+
+    def commit(self) -> None:
+        if not 1 <= len(self.questions) <= 200:
+            raise ValueError("an exercise has from 1 to 200 questions; press Add the question")
+        exercise = Exercise(
+            self.briefing.toPlainText()[:20_000],
+            tuple(self.questions),
+            self.hide_guidance.isChecked(),
+        )
+        end = max(case_stretch(self._window)[1], *(question.valid for question in self.questions))
+        if not save_case(self._window, self.name.text(), exercise.stops[0], end, exercise):
+            raise ValueError("nothing was saved")

@@ -1,0 +1,187 @@
+"""Taking an exercise, beside the operational screens: the briefing, the questions, the debrief."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QGroupBox, QLineEdit, QScrollArea, QVBoxLayout, QWidget
+
+from forecaster_app.desk.state import State
+from forecaster_app.io.cases.case_file import Case
+from forecaster_app.io.cases.exercise import Kind
+from forecaster_app.widgets.controls import button, label
+
+if TYPE_CHECKING:
+    from forecaster_app.desk.training.attempt import Attempt
+    from forecaster_app.widgets.training.answers import Answer
+    from forecaster_app.widgets.window import MainWindow
+
+
+class TrainingPane(QScrollArea):
+    """Takes the side bar's place while an exercise is open."""
+
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__()
+        self._window, self._desk = window, window.desk
+        self.attempt: Attempt | None = None
+        self.answers: dict[int, Answer] = {}
+        self.setWidgetResizable(True)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.hide()
+
+    def attach(self) -> None:
+        """Fit in with views that have just been made."""
+        self.setVisible(self.attempt is not None)
+        if self.attempt is not None:
+            self._window.sidebar.hide()
+
+    def begin(self, case: Case, untouched: State) -> None:
+        from forecaster_app.desk.training.attempt import Attempt
+
+        assert case.exercise is not None
+        self.attempt = Attempt(case, case.exercise, self._window.settings.trainee, untouched)
+        self.attach()
+        self._go_on()
+
+    def end(self) -> None:
+        if self.attempt is not None:
+            self.attempt = None
+            self._clear_sketch()
+            self.hide()
+            self._window.sidebar.show()
+
+    def _clear_sketch(self) -> None:
+        bench = self._window.bench
+        bench.sketch, bench.is_sketching = [], False
+        bench.sketched.emit()
+
+    def _sheet(self, attempt: Attempt) -> QVBoxLayout:
+        if old := self.takeWidget():
+            old.deleteLater()
+        sheet = QWidget()
+        column = QVBoxLayout(sheet)
+        column.addWidget(label(attempt.case.title, "heading", wrap=True))
+        self.setWidget(sheet)
+        return column
+
+    def _go_on(self) -> None:
+        attempt, desk = self.attempt, self._desk
+        if attempt is None:
+            return
+        self._clear_sketch()
+        stop = attempt.stop
+        desk.is_examining = stop is not None
+        desk.guided = stop is None or not attempt.exercise.hide_guidance
+        desk.show_time(None)
+        if stop is None:
+            self._debrief(attempt)
+        else:
+            desk.set_clock(stop)
+            self._ask(attempt)
+
+    def _ask(self, attempt: Attempt) -> None:
+        from forecaster_app.widgets.training.answers import ANSWERS, TAB_FOR
+
+        column, stops = self._sheet(attempt), attempt.exercise.stops
+        assert attempt.stop is not None
+        column.addWidget(label(attempt.exercise.briefing, wrap=True))
+        self.name = QLineEdit(attempt.trainee)
+        self.name.setPlaceholderText("Your name")
+        column.addWidget(self.name)
+        self.name.setHidden(bool(attempt.replies))
+        column.addWidget(
+            label(
+                f"Stop {stops.index(attempt.stop) + 1} of {len(stops)}: {attempt.stop:%H:%M} UTC",
+                "heading",
+            )
+        )
+        self.answers = {
+            n: ANSWERS[q.kind](q, self._window) for n, q in attempt.open_questions.items()
+        }
+        self.refusal, self.lock_button = (
+            label("", "danger", wrap=True),
+            button("Lock and go on", self.lock),
+        )
+        for part in (*self.answers.values(), self.refusal, self.lock_button):
+            column.addWidget(part)
+        column.addStretch()
+        column.addWidget(button("Leave the exercise", self._window.intake.leave_case))
+        questions = list(attempt.open_questions.values())
+        self._desk.update(
+            place=next((q.place for q in questions if q.place), self._desk.state.place)
+        )
+        self._window.show_tab(TAB_FOR[questions[0].kind])
+
+    def lock(self) -> None:
+        attempt, window = self.attempt, self._window
+        assert attempt is not None
+        try:
+            replies = {number: answer.reply() for number, answer in self.answers.items()}
+            if not self.name.text().strip():
+                raise ValueError("Type your name, which your progress is kept under.")
+        except ValueError as error:
+            self.refusal.setText(str(error))
+            return
+        attempt.trainee = window.settings.trainee = self.name.text().strip()
+        self.widget().setEnabled(False)
+
+        def locked(problem: str | None) -> None:
+            if problem:
+                window.bench.problem.emit(problem)
+            if attempt is self.attempt:
+                self._go_on()
+
+        def failed(problem: str) -> None:
+            if attempt is self.attempt:
+                self.widget().setEnabled(True)
+                self.refusal.setText(problem)
+
+        window.bench.jobs.request(
+            attempt.begun, lambda _: attempt.lock(replies), locked, failed, "Marking"
+        )
+
+    def _debrief(self, attempt: Attempt) -> None:
+        from forecaster_app.desk.training.marking import wording
+
+        column = self._sheet(attempt)
+        column.addWidget(label(f"Debrief for {attempt.trainee}", "heading", wrap=True))
+        for number, question in enumerate(attempt.exercise.questions):
+            marks, reasoning = attempt.marked[number]
+            scores = ", ".join(
+                f"{who} {'–' if score is None else f'{round(score, 2):g}'}"
+                for who, score in (
+                    ("you", marks.trainee),
+                    ("persistence", marks.persistence),
+                    ("method", marks.method),
+                )
+            )
+            best = "1 is best" if question.kind is Kind.AREA else "0 is best"
+            box = QGroupBox()
+            parts = QVBoxLayout(box)
+            for text, role in (
+                (wording(question), "heading"),
+                (f"{marks.measure} ({best}): {scores}", "warning"),
+                (reasoning, ""),
+                (question.explanation, "muted"),
+            ):
+                parts.addWidget(label(text, role, wrap=True))
+            parts.addWidget(button("Show on the plots", partial(self.walk_through, number)))
+            column.addWidget(box)
+        column.addStretch()
+        column.addWidget(button("Back to the shift", self._window.intake.leave_case))
+        self.walk_through(0)
+
+    def walk_through(self, number: int) -> None:
+        """Put the desk back at a question's stop, showing the guidance for the time asked about."""
+        from forecaster_app.widgets.training.answers import TAB_FOR
+
+        assert self.attempt is not None
+        question, bench = self.attempt.exercise.questions[number], self._window.bench
+        self._desk.set_clock(question.stop)
+        self._desk.update(place=question.place or self._desk.state.place)
+        self._window.show_tab("Review" if question.kind is Kind.AREA else TAB_FOR[question.kind])
+        self._desk.show_time(question.valid if question.kind in (Kind.AREA, Kind.TYPE) else None)
+        bench.sketch = [list(area) for area in self.attempt.replies[number].areas or ()]
+        bench.sketched.emit()
