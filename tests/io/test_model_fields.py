@@ -179,6 +179,12 @@ def test_a_file_per_variable_makes_one_model_masked_below_ground(tmp_path):
     assert (profile.wind_direction_deg[1], profile.origin.issued) == (270, START)
 
 
+def test_without_surface_pressure_the_ground_is_at_sea_level_by_the_heights():
+    fields = fields_of(height=lambda lat, lon, p, h: 8400 * np.log(975 / p))
+    model = assemble(field for field in fields if field.level_hpa)
+    assert model.snapshots[0].ground_hpa == pytest.approx(975) and "masked" in model.notes[0]
+
+
 def test_a_newer_run_replaces_the_older_where_they_overlap():
     old = fields_of(hours=(0, 6, 9, 12, 18), east=1)
     new = fields_of(hours=(0, 6), start=START + 6 * HOUR, east=2)

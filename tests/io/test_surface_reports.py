@@ -134,6 +134,11 @@ def test_a_synop_in_bufr_is_read(tmp_path):
     )
 
 
+@pytest.mark.parametrize(("name", "count"), [("19740403", 309), ("19910817-20", 505)])
+def test_every_ascent_of_a_real_network_is_found(data, name, count):
+    assert len(read_paths([data / f"surface/raob_{name}.csv"]).soundings) == count
+
+
 def test_real_reports_give_what_other_software_decodes(data):
     expected = json.loads((data / "grids/expected.json").read_text())["surface"]
     for name in (

@@ -61,12 +61,14 @@ def read(payload: Payload, context: ReadContext) -> Iterator[SoundingEntry | Fil
         stated["height_m"][0][stated["height_m"][0] == _NO_HEIGHT] = np.nan
     lat, lon, height = (table.numbers(name) for name in POSITION_COLUMNS)
     signs, numbers, times = table.texts("station"), table.texts("wmo"), table.times()
-    ascents: dict[tuple[str, str, datetime | None], list[int]] = defaultdict(list)
+    ascents: dict[tuple[str, datetime | None], list[int]] = defaultdict(list)
     for row, line in enumerate(table.lines):
         if line not in table.broken:
-            ascents[numbers[row], signs[row], times[row]].append(row)
-    for (number, sign, time), rows in ascents.items():
-        number, first = wmo_number(number) or number, rows[0]
+            key = numbers[row] if numbers[row].strip("-09") else signs[row] or numbers[row]
+            ascents[key, times[row]].append(row)
+    for (key, time), rows in ascents.items():
+        first = next((row for row in rows if np.isfinite(lat[row] + lon[row])), rows[0])
+        number, sign = wmo_number(key) or key, signs[first]
         place = *position(lat[first], lon[first]), elevation(height[first])
         listed = context.stations.find(number)
         origin = Origin(

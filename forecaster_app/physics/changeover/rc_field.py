@@ -59,6 +59,8 @@ class RcField:
     def ground_m(self) -> FloatArray:
         if self.snapshot.orography_m is not None:
             return self._sampled(self.snapshot.orography_m)
+        if not self.snapshot.knows_ground:
+            return np.zeros(self.grid.shape)
         sea_level = self.snapshot.flat(Variable.SEA_LEVEL_PRESSURE)
         reduced = 1013.25 if sea_level is None else self._sampled(sea_level)
         return np.maximum(0, SCALE_HEIGHT_M * np.log(reduced / self._ground_hpa))

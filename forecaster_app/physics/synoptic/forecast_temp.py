@@ -245,6 +245,7 @@ def forecast_temp(
             sounding = editing.with_surface(sounding, settings.surface_c, dewpoint)
         except ForecasterError as error:
             raise ForecasterError(f"{settings.surface_c:g} °C is no surface temperature") from error
+    warnings += Column.of(sounding).notes
     return ForecastTemp(place, sounding, tuple(parts), broad, warnings)
 
 

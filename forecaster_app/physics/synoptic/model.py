@@ -18,6 +18,7 @@ from forecaster_app.physics.synoptic.data import ModelField, Variable
 from forecaster_app.physics.types import FloatArray, ForecasterError
 
 SCALE_HEIGHT_M = 8400.0
+_NO_HEIGHT_M = 1e5
 _Fields = Mapping[tuple[Variable, float | None], ModelField]
 
 
@@ -87,12 +88,14 @@ class Snapshot:
         """Return the surface pressure: as given, from the ground's height, or else at sea level."""
         if (given := self.flat(Variable.SURFACE_PRESSURE)) is not None:
             return given
-        if self.knows_ground:
-            rise = np.nan_to_num(self.height_m - self.orography_m, nan=1e5)
+        sea_level = self.flat(Variable.SEA_LEVEL_PRESSURE)
+        if self.knows_ground or (sea_level is None and self.levels_of(Variable.HEIGHT)):
+            ground_m = 0.0 if self.orography_m is None else self.orography_m
+            rise = np.nan_to_num(self.height_m - ground_m, nan=_NO_HEIGHT_M)
             level = np.abs(rise).argmin(0)
             nearest = np.take_along_axis(rise, level[None], 0)[0]
-            return self.pressure_hpa[level] * np.exp(nearest / SCALE_HEIGHT_M)
-        sea_level = self.flat(Variable.SEA_LEVEL_PRESSURE)
+            found = self.pressure_hpa[level] * np.exp(nearest / SCALE_HEIGHT_M)
+            return np.where(nearest < _NO_HEIGHT_M, found, 1013.25)
         return np.full(self.grid.shape, 1013.25, np.float32) if sea_level is None else sea_level
 
     def above_ground(self, volume: FloatArray) -> FloatArray:

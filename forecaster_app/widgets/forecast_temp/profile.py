@@ -162,7 +162,9 @@ class TempDiagram(Panel):
 
     def send_to_winter(self) -> None:
         if self.has_content:
-            hand_to_winter(self, self.result.entry())
+            entry = self.result.entry()
+            hand_to_winter(self, entry)
+            self.bench.problem.emit(" ".join(entry.sounding.repairs[:2]))
 
     def send_model_to_winter(self) -> None:
         if self.has_content:
