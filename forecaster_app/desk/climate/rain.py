@@ -52,7 +52,7 @@ def totals_report(series: Series, subject: str, question: Question, progress: Pr
             "Totals this long overlap from year to year; the interval is too narrow."
         )
     if steps == 1:
-        report.notes.append("Totals are of fixed intervals; sliding ones run about 13 % higher.")
+        report.notes.append("Totals are of the record's fixed intervals; sliding ones run higher.")
     report.tables = {
         "maxima": ("Yearly maxima", lambda _: _maxima(series, steps, question)),
         "heavy_tail": ("Gumbel beside GEV", lambda _: _heavy_tail(report)),

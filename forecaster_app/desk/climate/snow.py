@@ -104,7 +104,7 @@ def _cover_days(found: snow.Winters, question: Question, progress: Progress) -> 
 
 
 def _depths(cover: SnowCover, found: snow.Winters) -> Sheet:
-    days = (found.years.index >= 0) & (cover.high_cm > 0)
+    days = (found.years.slot >= 0) & (cover.high_cm > 0)
     law = snow.fit_depths(cover.low_cm[days], cover.high_cm[days])
     count, mean_days = len(found.years.used), found.cover_days.mean()
     return Sheet(

@@ -135,7 +135,8 @@ def homogeneity(station: Station, others: Sequence[Station]) -> Sheet:
 def cumulative_differences(station: Station, others: Sequence[Station]) -> Sheet:
     years, differences, note = _differences(station, others)
     return Sheet(
-        columns("winter|winter ending|d", "difference_days|difference, days|.1f", "cumulative_days|cumulative, days|.1f"),
+        columns("winter|winter ending|d", "difference_days|difference, days|.1f",
+                "cumulative_days|cumulative, days|.1f"),
         list(zip(years, differences, np.cumsum(differences - differences.mean()), strict=True)),
         f"{note} The sum is of departures from the mean; a kink marks a break.",
         ("winter", "cumulative_days"),

@@ -89,11 +89,12 @@ def make_report(study: Study, progress: Progress = quiet) -> Report:
     said = [text for topic, text in station.notes if topic in about]
     (report.warnings if station.is_simulated else report.notes).extend(said)
     if quantity == "areal" and (
-        unlike := sum(bool(s.rain_mm) for s in study.stations) - len(study.gauges)
+        unlike := sum(bool(s.rain_mm) and not s.is_simulated for s in study.stations)
+        - len(study.gauges)
     ):
         report.warnings.append(
-            f"{unlike} stations measure over other intervals than {station.name}, such as 08–08 UTC "
-            "against calendar days, and are not pooled."
+            f"Stations that measure over other intervals than {station.name}, such as 08–08 UTC "
+            f"against calendar days, are not pooled with it: {unlike} left out."
         )
     report.is_simulated = station.is_simulated
     return report

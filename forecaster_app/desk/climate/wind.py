@@ -22,8 +22,8 @@ _FEWEST_FOR_GUMBEL = 5
 
 def wind_words(wind: WindSeries) -> str:
     step = wind.speed_m_s.step_min
-    mean = {60: "hourly", 1440: "daily"}.get(step, duration_words(step / 60))
-    words = {"mean": f"{mean} mean wind", "highest": "hourly mean wind", "gust": "gust"}[wind.kind]
+    mean = {60: "hourly", 1440: "daily"}.get(step, duration_words(step / 60).replace(" ", "-"))
+    words = {"mean": f"{mean} mean wind", "highest": "hourly mean wind", "gust": "gusts"}[wind.kind]
     return words if wind.height_m is None else f"{words} at {wind.height_m:g} m"
 
 
@@ -44,7 +44,9 @@ def choose_wind(station: Station, question: Question) -> WindSeries:
 def wind_report(station: Station, question: Question, progress: Progress) -> Report:
     wind, months = choose_wind(station, question), question.months
     series = wind.speed_m_s
-    report = Report(question, station.name, wind_words(wind) + in_season(question.season), "m/s")
+    report = Report(
+        question, station.name, f"in {wind_words(wind)}{in_season(question.season)}", "m/s"
+    )
     years = complete_years(series, months)
     maxima = years.maxima(series.values)
     report.years_used, report.years_left_out = years.used.tolist(), years.left_out.tolist()

@@ -16,8 +16,8 @@ TRUSTED_RECORD_LENGTHS = 2
 _ROUND_YEARS = (2, 3, 5, 7, 10, 15, 20, 30, 50, 75, 100, 150, 200, 300, 500, 1000)
 _METHODS = {
     "Gumbel": "Gumbel fit to {years:.0f} yearly maxima",
-    "peaks": "exponential fit to the peaks of {years:.1f} years",
-    "Weibull groups": "Weibull fits per group to {years:.2g} years of values",
+    "peaks": "exponential fit to the peaks of {length}",
+    "Weibull groups": "Weibull fits per group to {length} of values",
 }
 
 
@@ -56,7 +56,11 @@ def headline(report: Report) -> str:
 
 
 def method_words(curve: ReturnCurve) -> str:
-    return _METHODS[curve.method].format(years=curve.years)
+    return _METHODS[curve.method].format(years=curve.years, length=_length(curve))
+
+
+def _length(curve: ReturnCurve) -> str:
+    return f"{curve.years:.3g} years" if curve.years >= 1.05 else f"{curve.years * 365.25:.0f} days"
 
 
 def basis(report: Report) -> str:
@@ -85,9 +89,10 @@ def cautions(report: Report, periods_years: Sequence[float]) -> list[str]:
     if curve.years < FEWEST_YEARS:
         found.append("The record is short, so its return levels are an order of magnitude only.")
     if max(periods_years, default=0) > (reach := TRUSTED_RECORD_LENGTHS * curve.years):
-        length = f"{curve.years:.3g} years" if curve.years >= 1 else f"{curve.years * 365:.0f} days"
         beyond = f"Return periods over {reach:.0f} years" if reach >= 2 else "These return periods"
-        found.append(f"{beyond} reach far past the record of {length}: they are extrapolation.")
+        found.append(
+            f"{beyond} reach far past the record of {_length(curve)}: they are extrapolation."
+        )
     return found
 
 

@@ -129,7 +129,9 @@ def _station(parts: list[Part], step: int) -> Station:
             winds.append(WindSeries(kind, float(height) if height else None, speed, direction))
     winds.sort(key=lambda wind: (WIND_KINDS.index(wind.kind), wind.height_m or 0))
     first = parts[0]
-    position = next((part.position for part in parts if part.position), (None, None, None))
+    latitude, longitude, elevation_m = next(
+        (part.position for part in parts if part.position), (None, None, None)
+    )
     return Station(
         first.identifier,
         next(
@@ -137,7 +139,9 @@ def _station(parts: list[Part], step: int) -> Station:
             f"{first.network} {first.identifier}".strip(),
         ),
         tuple(dict.fromkeys(part.file for part in parts)),
-        *position,
+        latitude,
+        longitude,
+        elevation_m,
         rain_mm=series.get("rain"),
         rain_duration_h=series.get("duration"),
         snow=_snow(series),

@@ -32,7 +32,7 @@ def read_head(payload: Payload, recognise: Recognise) -> Table | None:
         # A sentence above the table may hold the words of a header, but no numbers follow it.
         first = table.rows[0] if table.rows else []
         follows = first and table.lines[0] < min(table.broken, default=table.lines[0] + 1)
-        numeric = sum(cell.strip(' "-')[:1].isdigit() for cell in first) >= 2
+        numeric = sum(cell.strip(' "-')[:1].isdigit() for cell in first) > len(first) / 3
         if table.delimiter != " " or (follows and numeric):
             break
         prose.append(table.header)

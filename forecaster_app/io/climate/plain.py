@@ -46,7 +46,9 @@ _KEYS = {
     "elevation": r"(elevation|altitude)m?", "code_s": "snowcodes?|codes",
 }  # fmt: skip
 _ASSUMED = {"rain": "mm", "snow": "cm", "temperature": "°C", "mean": "m/s", "gust": "m/s"}
-_OF_OTHER_TABLES = re.compile(r"pres|dew|dwp|level|height|hght|weather|ptype|vis|.*hpa$|td$|m?slp")
+_OF_OTHER_TABLES = re.compile(
+    r"case|observed|wawa|ww$|pres|dew|dwp|level|height|hght|weather|ptype|vis|.*hpa$|td$|m?slp"
+)
 
 
 def columns(header: list[str]) -> Columns | None:

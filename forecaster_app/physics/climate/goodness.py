@@ -91,7 +91,7 @@ class Line(NamedTuple):
     slope: float
     slope_error: float
     correlation: float
-    count: int
+    size: int
 
 
 def regression(x: FloatArray, y: FloatArray) -> Line:

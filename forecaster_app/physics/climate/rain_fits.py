@@ -52,7 +52,7 @@ FAMILIES = {
 
 
 class Judged(NamedTuple):
-    count: int
+    size: int
     first_parameter: float
     second_parameter: float
     chi_square: float

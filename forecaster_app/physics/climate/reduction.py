@@ -119,9 +119,9 @@ def reduction_factors(
             found["bell"] = by_peaks(areal) / point_levels
             centre = np.hypot(*network.positions_km[network.chosen].T).argmin()
             found["kraijenhoff"] = kraijenhoff(points[apart][:, centre], areal[apart], point_levels)
-    rows = wettest_of_blocks(areal, years.index)
+    rows = wettest_of_blocks(areal, years.slot)
     maxima = np.column_stack([_own_maxima(areal_mm, column, years, months) for column in points.T])
-    maxima = maxima[years.index[rows]]
+    maxima = maxima[years.slot[rows]]
     if not np.isfinite(maxima).any():
         return found
     mean = float(np.nanmean(maxima))

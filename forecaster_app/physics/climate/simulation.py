@@ -25,7 +25,7 @@ def simulated_station(years: int = 30, seed: int = 1) -> Station:
     wet = np.maximum(_persistent(random, hours, 6) - 1.2 + 0.12 * winter, 0)
     showers = random.lognormal(0, 0.55 - 0.2 * winter)
     rain = (1.45 * wet * showers * (1 - 0.15 * winter)).round(1)
-    temperature = 9.5 - 7.5 * winter[::24] + 3.5 * _persistent(random, days, 8)
+    temperature = 10.3 - 7.3 * winter[::24] + 3.5 * _persistent(random, days, 8)
     depth, lying = np.zeros(days), 0.0
     for day, (fallen, warmth) in enumerate(
         zip(rain.reshape(-1, 24).sum(1), temperature, strict=True)

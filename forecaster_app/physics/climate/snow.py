@@ -175,7 +175,7 @@ def depth_runs(cover: SnowCover, found: Winters, least_cm: float) -> tuple[Float
     A depth of zero stands for any cover. Runs that touch a day of unknown depth are left out.
     """
     depth = cover.depth_cm.values if least_cm else cover.high_cm.clip(max=1)
-    flags = (depth >= least_cm) & (depth > 0) & (found.years.index >= 0)
+    flags = (depth >= least_cm) & (depth > 0) & (found.years.slot >= 0)
     starts, ends = whole_runs(flags, depth)
     return (ends - starts).astype(float), cover.depth_cm.values[flags]
 

@@ -33,18 +33,18 @@ class Years(NamedTuple):
 
     used: IntArray
     left_out: IntArray
-    index: IntArray
+    slot: IntArray
     """Per step, its position in `used`, or −1."""
 
     def maxima(self, values: FloatArray) -> FloatArray:
         found = np.full(len(self.used), np.nan)
-        inside = self.index >= 0
-        np.fmax.at(found, self.index[inside], values[inside])
+        inside = self.slot >= 0
+        np.fmax.at(found, self.slot[inside], values[inside])
         return found
 
     def sums(self, values: FloatArray) -> FloatArray:
-        inside = self.index >= 0
-        return np.bincount(self.index[inside], np.nan_to_num(values[inside]), len(self.used))
+        inside = self.slot >= 0
+        return np.bincount(self.slot[inside], np.nan_to_num(values[inside]), len(self.used))
 
 
 def complete_years(series: Series, months: Months = YEAR, judged: Months | None = None) -> Years:

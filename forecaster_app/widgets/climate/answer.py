@@ -21,5 +21,6 @@ class ClimateAnswer(ClimatePanel, Banner):
         )
         warnings = wording.cautions(report, report.question.periods)
         cautions = [Caution(severity=Severity.WARNING, text=text) for text in warnings]
-        cautions += [Caution(severity=Severity.NOTE, text=text) for text in wording.remarks(report)]
+        if report.curve is None:
+            cautions += [Caution(Severity.NOTE, text) for text in wording.remarks(report)]
         Banner.present(self, (answer, cautions))

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
 from forecaster_app.desk.climate import wording
 from forecaster_app.desk.climate.report import LEVELS, Report
@@ -33,14 +33,17 @@ class ReturnLevels(ClimatePanel):
         self.plot.on_hover(self._read_out)
         self.remarks = label("", "muted", wrap=True)
         self.remarks.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.remarks.setMinimumHeight(1)
+        scrolling = QScrollArea()
+        scrolling.setWidget(self.remarks)
+        scrolling.setWidgetResizable(True)
+        scrolling.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         side, body = QWidget(), QWidget()
         side.setFixedWidth(36 * self.fontMetrics().horizontalAdvance("0"))
         column, row = QVBoxLayout(side), QHBoxLayout(body)
         for layout in (column, row):
             layout.setContentsMargins(0, 0, 0, 0)
         column.addWidget(self.table)
-        column.addWidget(self.remarks, 1)
+        column.addWidget(scrolling, 1)
         row.addWidget(self.plot, 1)
         row.addWidget(side)
         self.set_body(body)
@@ -59,12 +62,13 @@ class ReturnLevels(ClimatePanel):
             self.say(f"{report.no_curve} Details has the tables that it does support.")
             return
         rows = [
-            (f"{years:g} years", f"{value:.1f} {unit}", f"{low:.0f}–{high:.0f}")
+            (f"{years:g} years", f"{value:.1f} {unit}  ", f"{low:.0f}–{high:.0f}")
             for years, value, unit, low, high in report.sheet(LEVELS).values
         ]
         self.table.fill(rows)
         self.table.setFixedHeight((min(len(rows), 10) + 1) * (self.fontMetrics().height() + 6) + 8)
-        self.remarks.setText("\n\n".join(wording.remarks(report)))
+        said = [f"⚠ {text}" for text in wording.cautions(report, report.question.periods)]
+        self.remarks.setText("\n\n".join(said + wording.remarks(report)))
         self._draw(report, report.curve)
 
     def _draw(self, report: Report, curve: ReturnCurve) -> None:

@@ -133,7 +133,7 @@ class QuestionBar(QWidget):
         self.season.setVisible(not is_snow)
         self.duration.setVisible(not is_wind)
         self._within.setVisible(not is_wind)
-        self._within.setText("fresh in" if is_snow else "in")
+        self._within.setText("fallen in" if is_snow else "in")
         self._unit.setText(_UNITS.get(question.quantity, "mm"))
         solved = question.amount is not None and question.periods_years
         usual = (
@@ -141,7 +141,7 @@ class QuestionBar(QWidget):
             if (rain := station.rain_mm)
             else ""
         )
-        self.duration.setPlaceholderText("–" if is_snow else "?" if solved else usual)
+        self.duration.setPlaceholderText("(depth)" if is_snow else "?" if solved else usual)
         self.period.setPlaceholderText("10" if question.amount is None else "?")
         if not self.duration.isModified():
             self.duration.setText(duration_words(question.hours) if question.hours else "")
