@@ -1,5 +1,6 @@
 import json
 import os
+import socket
 from pathlib import Path
 
 import pytest
@@ -82,3 +83,27 @@ def no_logged_faults(caplog):
     yield
     faults = [r for r in caplog.get_records("call") if r.name == "forecaster" and r.exc_info]
     assert not faults, faults[0].exc_info
+
+
+@pytest.fixture
+def server():
+    from tests.io.feeds.server import serving
+
+    with serving() as running:
+        yield running
+
+
+@pytest.fixture(autouse=True)
+def loopback_only(monkeypatch):
+    """No test reaches a real service, even if a default address slips through."""
+    look_up = socket.getaddrinfo
+
+    def refuse_others(host, *arguments, **options):
+        if host not in ("127.0.0.1", "localhost", None):
+            raise socket.gaierror(f"tests do not reach {host}")
+        return look_up(host, *arguments, **options)
+
+    monkeypatch.setattr(socket, "getaddrinfo", refuse_others)
+    for name in ("http_proxy", "https_proxy", "all_proxy"):
+        monkeypatch.delenv(name, raising=False)
+        monkeypatch.delenv(name.upper(), raising=False)

@@ -31,7 +31,7 @@ def examples(event, random):
     inputs, rates = [], []
     for frame in sequence.frames[2 : -1 : max(1, len(sequence.frames) // 16)]:
         history = History(sequence.until(frame.time))
-        leads = verifiable_leads(sequence, frame.time, LEADS_MIN)
+        leads = verifiable_leads(sequence.times, frame.time, LEADS_MIN)
         fields = predictors(history, track_echoes(history), leads)
         for lead, groups in zip(leads, fields, strict=True):
             observed = sequence.at(frame.time + timedelta(minutes=lead)).rate_mm_h

@@ -13,6 +13,7 @@ from forecaster_app.desk.holdings import Holdings
 from forecaster_app.desk.state import Clutter, RadarSettings, State
 from forecaster_app.desk.verdict import radar_cautions
 from forecaster_app.desk.winter import first_readable, timestamp
+from forecaster_app.io import limits
 from forecaster_app.io.cases.case_file import is_case
 from forecaster_app.io.context import ReadContext
 from forecaster_app.io.door import Contents, read_paths
@@ -84,6 +85,18 @@ def choose_sounding(
     return chosen, entries, [*warnings, *chosen.sounding.repairs]
 
 
+def radar_settings(options: dict[str, Any]) -> RadarSettings:
+    """Return the settings that the options of `radar_input` stand for."""
+    clutter = {None: Clutter.AUTOMATIC, True: Clutter.REMOVE, False: Clutter.KEEP}
+    return RadarSettings(
+        sequence=options["sequence"] - 1,
+        region=options["region"],
+        zr=options["zr"],
+        correct_attenuation=options["attenuation"],
+        clutter=clutter[options["clutter_filter"]],
+    )
+
+
 def radar_desk(
     paths: Sequence[Path], options: dict[str, Any], start: datetime | None = None, **settings: Any
 ) -> tuple[Desk, RadarSequence, list[str]]:
@@ -91,15 +104,9 @@ def radar_desk(
     with progress_bar("Reading") as progress:
         contents = read_paths(paths, ReadContext(), options["region"], progress)
     warnings = require(contents, contents.frames or contents.volumes, paths, "radar")
-    clutter = {None: Clutter.AUTOMATIC, True: Clutter.REMOVE, False: Clutter.KEEP}
-    radar = RadarSettings(
-        sequence=options["sequence"] - 1,
-        region=options["region"] if contents.volumes else None,
-        zr=options["zr"],
-        correct_attenuation=options["attenuation"],
-        clutter=clutter[options["clutter_filter"]],
-        **settings,
-    )
+    radar = replace(radar_settings(options), **settings)
+    # Composites were cropped as they were read.
+    radar = radar if contents.volumes else replace(radar, region=None)
     state = State(Holdings().adding(contents), start, delayed=False, radar=radar)
     desk = Desk(state)
     sequence = desk.products.radar.sequence(state)
@@ -111,9 +118,7 @@ def radar_desk(
                 f"no frame is from {start:%Y-%m-%d %H:%M} UTC or before; the first is from {first}"
             )
             raise FileError(named(paths), cause)
-        raise FileError(
-            named(paths), "it holds only forecast frames, which are never taken for observations"
-        )
+        raise FileError(named(paths), limits.ONLY_FORECASTS)
     if options["sequence"] > (count := len(desk.products.radar.sequences(state))):
         raise FileError(named(paths), f"there is no sequence {options['sequence']}, only {count}")
     if start and start - sequence.last.time >= timedelta(minutes=1):

@@ -3,6 +3,7 @@
 import json
 import math
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
@@ -16,6 +17,8 @@ from forecaster_app.io.text import format_time
 from forecaster_app.physics.types import ForecasterError, Progress
 
 Result = dict[str, Any]
+
+_PROGRESS_EVERY_S = 10
 
 
 def plain(value: Any) -> Any:
@@ -85,7 +88,16 @@ def print_pairs(pairs: Sequence[tuple[str, str]]) -> None:
 @contextmanager
 def progress_bar(text: str) -> Iterator[Progress]:
     if not sys.stderr.isatty():
-        yield lambda done, total: None
+        told = time.monotonic()
+
+        def tell(done: int, total: int) -> None:
+            """In a log file, a line now and then stands for the bar."""
+            nonlocal told
+            if time.monotonic() - told > _PROGRESS_EVERY_S:
+                told = time.monotonic()
+                click.echo(f"{text}: {done} of {total}", err=True)
+
+        yield tell
         return
     from rich.console import Console
     from rich.progress import Progress as Bar

@@ -13,7 +13,7 @@ from forecaster_app.io.settings import AlertRules
 from forecaster_app.physics.changeover.cautions import place_cautions
 from forecaster_app.physics.changeover.timeline import PlaceTimeline
 from forecaster_app.physics.place import Place
-from forecaster_app.physics.precipitation.calls import Call, Severity
+from forecaster_app.physics.precipitation.calls import TYPES, Call, Severity
 from forecaster_app.physics.precipitation.spells import first_hour
 from forecaster_app.physics.radar.amounts import Meteogram
 
@@ -56,12 +56,12 @@ def _wintry(timeline: PlaceTimeline, rules: AlertRules) -> Iterator[tuple[str, s
 
     if timeline.changeover.settings.what_if:
         return
+    # Ivens' table misses drizzle and thin cold layers; the cautions do not.
+    dangerous = any(caution.severity is Severity.DANGER for caution in place_cautions(timeline))
     if rules.freezing and (when := onset(Call.FREEZING_RAIN)):
         yield "freezing", f"freezing rain {when}"
-    elif rules.freezing and (when := onset(Call.ICE_PELLETS, Call.SNOW, Call.SLEET, Call.RAIN)):
-        # Ivens' table misses drizzle and thin cold layers; the cautions do not.
-        if any(caution.severity is Severity.DANGER for caution in place_cautions(timeline)):
-            yield "freezing", f"freezing precipitation possible {when}"
+    elif rules.freezing and dangerous and (when := onset(*TYPES)):
+        yield "freezing", f"freezing precipitation possible {when}"
     if rules.snow and (when := onset(Call.SNOW)):
         yield "snow", f"snow {when}"
 

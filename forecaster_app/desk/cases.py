@@ -27,7 +27,7 @@ class Opened(NamedTuple):
 
 def usual_stretch(state: State) -> tuple[datetime, datetime]:
     """Return the span worth replaying: the radar's once it shows motion, or else all that is dated."""
-    radar = sorted({item.time for item in (*state.holdings.frames, *state.holdings.volumes)})
+    radar = inventory.radar_times(state.holdings)
     if radar:
         return radar[min(_FRAMES_FOR_MOTION, len(radar) - 1)], radar[-1]
     times = sorted(filter(None, map(inventory.made_at, inventory.items(state.holdings)))) or [

@@ -30,6 +30,10 @@ def newest(found: Iterable[Any]) -> datetime | None:
     return max(filter(None, map(made_at, found)), default=None)
 
 
+def radar_times(holdings: Holdings) -> list[datetime]:
+    return sorted({frame.time for frame in holdings.frames} | {v.time for v in holdings.volumes})
+
+
 def keeping(holdings: Holdings, wanted: Callable[[Any], bool]) -> Holdings:
     return Holdings(**{kind: tuple(filter(wanted, getattr(holdings, kind))) for kind in _KINDS})
 

@@ -153,7 +153,9 @@ class RadarProducts:
             )
 
         def score() -> verification.Scores:
-            starts = verification.default_starts(sequence, protocol.leads_min)[-_SCORED_STARTS:]
+            starts = verification.default_starts(sequence.times, protocol.leads_min)[
+                -_SCORED_STARTS:
+            ]
             kept = {}
             for done, start in enumerate(starts):
                 progress(done, len(starts))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 from collections.abc import Callable, Mapping
+from datetime import datetime
 from html import escape
 from pathlib import Path
 
@@ -31,6 +32,10 @@ def draw_views(desk: Desk, briefing: Briefing) -> dict[str, QImage]:
     return {name: pictures.view_image(desk, name) for name in briefing.views}
 
 
+def _dated(time: datetime | None, now: datetime) -> str:
+    return f"{time:%Y-%m-%d %H:%M} UTC, {age(now - time)} old" if time else "undated"
+
+
 def _answers(heading: str, answers: list[Answer]) -> str:
     rows = "".join(
         f"<tr><td valign='top'>{escape(a.subject)}</td><td><b>{escape(a.sentence)}</b><br>"
@@ -49,7 +54,7 @@ def _page(briefing: Briefing, images: Mapping[str, QImage], address: Callable[[s
         f"<li style='color:{_COLOURS[c.severity]}'>{escape(c.text)}</li>" for c in briefing.cautions
     )
     times = "".join(
-        f"<li>{escape(name)}: {f'{time:%Y-%m-%d %H:%M} UTC, {age(briefing.time - time)} old' if time else 'undated'}</li>"
+        f"<li>{escape(name)}: {_dated(time, briefing.time)}</li>"
         for name, time in briefing.data_times
     )
     figures = " ".join(

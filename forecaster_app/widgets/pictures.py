@@ -24,7 +24,7 @@ from forecaster_app.widgets.bench import Bench
 from forecaster_app.widgets.plots import Plot, draw_reliability
 from forecaster_app.widgets.qt import application
 from forecaster_app.widgets.radar.loop import RadarMap
-from forecaster_app.widgets.radar.skill import draw_scores
+from forecaster_app.widgets.radar.skill import Intervals, draw_scores
 from forecaster_app.widgets.tabs import make_tab
 from forecaster_app.widgets.winter.budget_view import BudgetView
 from forecaster_app.widgets.winter.changeover_view import ChangeoverMap
@@ -110,7 +110,7 @@ def _save_plots(path: Path, count: int, draw: Callable[[int, Plot], None]) -> No
     sheet.close()
 
 
-def save_scores(path: Path, scores: Scores) -> None:
+def save_scores(path: Path, scores: Scores, intervals: Intervals) -> None:
     """Save CSI against lead, a plot per threshold, and the chances' reliability at the last."""
     charts = [
         ("csi", threshold) for threshold in sorted({key.threshold_mm_h for key in scores})[:4]
@@ -119,7 +119,7 @@ def save_scores(path: Path, scores: Scores) -> None:
         charts.append(("reliability", charts[-1][1]))
 
     def draw(number: int, plot: Plot) -> None:
-        basis = draw_scores(plot, scores, *charts[number])
+        basis = draw_scores(plot, scores, *charts[number], intervals)
         plot.setLabel("bottom", f"{plot.getAxis('bottom').labelText} ({html.escape(basis)})")
 
     _save_plots(path, len(charts), draw)

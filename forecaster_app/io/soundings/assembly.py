@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -68,25 +69,26 @@ def elevation(metres: float) -> float | None:
 def entry(context: ReadContext, origin: Origin, decode: Callable[[], Levels]) -> SoundingEntry:
     """Return an entry that decodes and repairs its levels when opened."""
     origin = context.stations.complete(origin)
+    return SoundingEntry(origin, partial(_load, origin, decode))
 
-    def load() -> Sounding:
-        place = origin.describe() if origin.station else ""
-        notes: list[str] = []
-        try:
-            levels = decode()
-            notes = levels.notes
-            if len(levels.columns["pressure_hpa"]) > limits.LEVELS:
-                raise ValueError(f"the ascent is past the limit of {limits.LEVELS:,} levels")
-            with np.errstate(all="ignore"):
-                columns = _with_wind(_with_dewpoint(levels.columns))
-            return build_sounding(origin, columns, levels.surface_hpa, notes)
-        except FileError:
-            raise
-        except (ForecasterError, ValueError) as error:
-            cause = ". ".join([str(error), *notes[:1]]).rstrip(".")
-            raise FileError(origin.source, cause, place) from error
 
-    return SoundingEntry(origin, load)
+def _load(origin: Origin, decode: Callable[[], Levels]) -> Sounding:
+    notes: list[str] = []
+    try:
+        levels = decode()
+        notes = levels.notes
+        if len(levels.columns["pressure_hpa"]) > limits.LEVELS:
+            raise ValueError(f"the ascent is past the limit of {limits.LEVELS:,} levels")
+        with np.errstate(all="ignore"):
+            columns = _with_wind(_with_dewpoint(levels.columns))
+        return build_sounding(origin, columns, levels.surface_hpa, notes)
+    except FileError:
+        raise
+    except (ForecasterError, ValueError) as error:
+        cause = ". ".join([str(error), *notes[:1]]).rstrip(".")
+        raise FileError(
+            origin.source, cause, origin.describe() if origin.station else ""
+        ) from error
 
 
 def _with_dewpoint(columns: dict[str, FloatArray]) -> dict[str, FloatArray]:

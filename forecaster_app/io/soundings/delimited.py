@@ -55,6 +55,7 @@ def read(payload: Payload, context: ReadContext) -> Iterator[SoundingEntry]:
         raise payload.error("the table has a header but no levels")
     values = {quantity: table.numbers(quantity) for quantity in units}
     good = np.array([line not in table.broken for line in table.lines])
+    good &= np.isfinite(list(values.values())).any(0)
     texts = {name: table.texts(name) for name in ("station", "name", "provenance")}
     notes: list[str] = []
     times = _times(table, notes)
@@ -63,6 +64,7 @@ def read(payload: Payload, context: ReadContext) -> Iterator[SoundingEntry]:
     ascents = _ascents(texts["station"], times, np.flatnonzero(good).tolist())
     if not ascents:
         table.refuse_broken()
+        raise payload.error("the table has a header but no values")
     for rows in ascents:
         first = rows[0]
         located = [row for row in rows if np.isfinite(places[row]).all()] or rows
@@ -104,9 +106,14 @@ def _take_units(table: Table) -> dict[str, str]:
     cells = {
         name: table.rows[0][table.columns[name]].strip(" ()[]") for name in units if table.rows
     }
-    if cells and re.fullmatch(r"[hk]?pa|mb(ar)?|millibars?", cells["pressure_hpa"].lower()):
+    named = {
+        name: cell for name, cell in cells.items() if re.search("[a-zA-Z%]", cell) and cell != "M"
+    }
+    if named and not any(
+        re.match(r"[-+.,]*\d", cells[name]) for name in ("pressure_hpa", "temperature_c")
+    ):
         del table.rows[0], table.lines[0]
-        return {name: cells[name] or unit for name, unit in units.items()}
+        return {name: named.get(name, unit) for name, unit in units.items()}
     return units
 
 

@@ -42,15 +42,17 @@ class Motion:
         Backward trajectories by the midpoint rule (Germann and Zawadzki 2002).
         """
         flow = self.blocks_per_min
-        position = raster.identity(flow.shape)
-        reached = 0.0
+
+        def back(position: FloatArray, minutes: float) -> FloatArray:
+            halfway = cv2.scaleAdd(raster.sample(flow, position), -minutes / 2, position)
+            return cv2.scaleAdd(raster.sample(flow, halfway), -minutes, position)
+
+        # Whole steps and then a part, so that a lead does not depend on which others are asked for.
+        position, reached = raster.identity(flow.shape), 0.0
         for lead in leads_min:
-            while reached < lead - 1e-6:
-                step = min(_LONGEST_STEP_MIN, float(lead) - reached)
-                halfway = cv2.scaleAdd(raster.sample(flow, position), -step / 2, position)
-                position = cv2.scaleAdd(raster.sample(flow, halfway), -step, position)
-                reached += step
-            yield position
+            while reached + _LONGEST_STEP_MIN <= lead:
+                position, reached = back(position, _LONGEST_STEP_MIN), reached + _LONGEST_STEP_MIN
+            yield back(position, float(lead) - reached) if lead > reached else position
 
     def cell_origins(self, leads_min: Iterable[float]) -> Iterator[FloatArray]:
         """Yield `origins` for every cell of the grid, in its own columns and rows."""

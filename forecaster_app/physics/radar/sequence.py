@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from functools import cached_property
 from itertools import pairwise
 from statistics import median_low
 
@@ -20,6 +22,31 @@ _LONG_PERIOD_MIN = 30.0
 
 def minutes_between(earlier: datetime, later: datetime) -> float:
     return (later - earlier).total_seconds() / 60
+
+
+@dataclass(frozen=True)
+class FrameTimes:
+    """The stamps of a sequence, oldest first, and the period that its last frame is a mean over."""
+
+    times: tuple[datetime, ...]
+    period_min: float = 0.0
+
+    @cached_property
+    def step_min(self) -> float:
+        """Return the usual interval in whole minutes, whatever the gaps and jitter."""
+        steps = [step for a, b in pairwise(self.times) if (step := minutes_between(a, b)) <= 60]
+        if not steps:
+            return min(self.period_min, 60) or _USUAL_STEP_MIN
+        usual = max(1.0, float(round(median_low(steps))))
+        return self.period_min if 0 < self.period_min == min(steps) else usual
+
+    def at(self, time: datetime) -> datetime | None:
+        """Return the stamp within a fifth of a step of a time."""
+        place = bisect_left(self.times, time)
+        nearest = min(self.times[max(place - 1, 0) : place + 1], key=lambda near: abs(near - time))
+        return (
+            nearest if abs(nearest - time) <= timedelta(minutes=min(self.step_min / 5, 2)) else None
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,15 +67,13 @@ class RadarSequence:
     def simulated(self) -> bool:
         return any(frame.provenance is Provenance.SIMULATED for frame in self.frames)
 
+    @cached_property
+    def times(self) -> FrameTimes:
+        return FrameTimes(tuple(frame.time for frame in self.frames), self.last.period_min)
+
     @property
     def step_min(self) -> float:
-        """Return the usual interval in whole minutes, whatever the gaps and jitter."""
-        steps = [minutes_between(a.time, b.time) for a, b in pairwise(self.frames)]
-        steps = [step for step in steps if step <= 60]
-        if not steps:
-            return min(self.last.period_min, 60) or _USUAL_STEP_MIN
-        usual = max(1.0, float(round(median_low(steps))))
-        return self.last.period_min if 0 < self.last.period_min == min(steps) else usual
+        return self.times.step_min
 
     def gaps(self) -> list[tuple[datetime, datetime]]:
         longest = 1.5 * self.step_min
@@ -63,10 +88,8 @@ class RadarSequence:
         return RadarSequence(frames) if frames else None
 
     def at(self, time: datetime) -> RadarFrame | None:
-        """Return the frame stamped within a fifth of a step of a time."""
-        nearest = min(self.frames, key=lambda frame: abs(frame.time - time))
-        slack = timedelta(minutes=min(self.step_min / 5, 2))
-        return nearest if abs(nearest.time - time) <= slack else None
+        found = self.times.at(time)
+        return self.frames[bisect_left(self.times.times, found)] if found else None
 
     def describe(self) -> str:
         count = len(self.frames)
@@ -86,7 +109,7 @@ def sort_into_sequences(frames: Iterable[RadarFrame]) -> list[RadarSequence]:
             continue
         for group in groups:
             model = next(iter(group.values()))
-            if _kind(model) == _kind(frame) and model.grid.matches(frame.grid):
+            if product_kind(model) == product_kind(frame) and model.grid.matches(frame.grid):
                 rival = group.get(frame.time)
                 if rival is None or _missing(frame) < _missing(rival):
                     same = frame.grid == model.grid
@@ -95,10 +118,11 @@ def sort_into_sequences(frames: Iterable[RadarFrame]) -> list[RadarSequence]:
         else:
             groups.append({frame.time: frame})
     sequences = [RadarSequence(tuple(group[time] for time in sorted(group))) for group in groups]
-    return sorted(sequences, key=lambda s: (-len(s.frames), _kind(s.last)))
+    return sorted(sequences, key=lambda s: (-len(s.frames), product_kind(s.last)))
 
 
-def _kind(frame: RadarFrame) -> tuple[float, bool, bool]:
+def product_kind(frame: RadarFrame) -> tuple[float, bool, bool]:
+    """Return what frames must share, besides their grid, to be of one sequence."""
     long_period = frame.period_min if frame.period_min >= _LONG_PERIOD_MIN else 0
     return long_period, frame.zr is not None, frame.provenance is Provenance.SIMULATED
 

@@ -15,7 +15,7 @@ from forecaster_app.physics import raster
 from forecaster_app.physics.radar.frame import exceeds
 from forecaster_app.physics.radar.nowcast import METHODS, Nowcaster, Steering
 from forecaster_app.physics.radar.outlook import Network
-from forecaster_app.physics.radar.sequence import RadarSequence
+from forecaster_app.physics.radar.sequence import FrameTimes, RadarSequence
 from forecaster_app.physics.types import BoolArray, FloatArray, IntArray
 from forecaster_app.physics.verification.contingency import Contingency
 from forecaster_app.physics.verification.reliability import Reliability
@@ -94,20 +94,18 @@ def merge(parts: Iterable[Scores]) -> Scores:
     return pooled
 
 
-def verifiable_leads(
-    sequence: RadarSequence, start: datetime, leads_min: Sequence[float]
-) -> list[float]:
-    return [lead for lead in sorted(set(leads_min)) if sequence.at(start + timedelta(minutes=lead))]
+def verifiable_leads(times: FrameTimes, start: datetime, leads_min: Sequence[float]) -> list[float]:
+    return [lead for lead in sorted(set(leads_min)) if times.at(start + timedelta(minutes=lead))]
 
 
-def default_starts(sequence: RadarSequence, leads_min: Sequence[float]) -> list[datetime]:
+def default_starts(times: FrameTimes, leads_min: Sequence[float]) -> list[datetime]:
     """Return starts half an hour apart, from the third frame, that have an outcome at some lead."""
     for first in (2, 1, 0):
         starts: list[datetime] = []
-        for frame in sequence.frames[first:]:
-            due = not starts or frame.time - starts[-1] >= timedelta(minutes=29)
-            if due and verifiable_leads(sequence, frame.time, leads_min):
-                starts.append(frame.time)
+        for time in times.times[first:]:
+            due = not starts or time - starts[-1] >= timedelta(minutes=29)
+            if due and verifiable_leads(times, time, leads_min):
+                starts.append(time)
         if starts:
             return starts
     return []
@@ -122,7 +120,7 @@ def score_start(
 ) -> Scores:
     """Return the scores of the nowcasts made at one start, which see no later frame."""
     past = sequence.until(start)
-    leads = verifiable_leads(sequence, start, protocol.leads_min)
+    leads = verifiable_leads(sequence.times, start, protocol.leads_min)
     if past is None or not leads:
         return {}
     native_km = sequence.grid.cell_km

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 from forecaster_app.physics.precipitation.calls import Call
 from forecaster_app.physics.types import ForecasterError
-from forecaster_app.physics.verification.radar import FSS_WINDOW_KM, Scores
+from forecaster_app.physics.verification.radar import FSS_WINDOW_KM, ScoreKey, Scores
 from forecaster_app.physics.verification.reliability import Reliability
 from forecaster_app.widgets import theme
 from forecaster_app.widgets.bench import Bench
@@ -12,6 +14,8 @@ from forecaster_app.widgets.controls import Line, StateChooser, chooser
 from forecaster_app.widgets.panel import Ask, Panel
 from forecaster_app.widgets.plots import DASHED, SOLID, Plot, draw_reliability, pen
 from forecaster_app.widgets.radar.loop import NO_RADAR
+
+Intervals = Mapping[ScoreKey, tuple[float, float] | None]
 
 MEASURES = {
     "csi": "CSI",
@@ -23,7 +27,13 @@ MEASURES = {
 }
 
 
-def draw_scores(plot: Plot, scores: Scores, measure: str, threshold_mm_h: float) -> str:
+def draw_scores(
+    plot: Plot,
+    scores: Scores,
+    measure: str,
+    threshold_mm_h: float,
+    intervals: Intervals | None = None,
+) -> str:
     """Draw one of `MEASURES` at a threshold, and return what it was measured on."""
     look = theme.current()
     chosen = {
@@ -55,6 +65,11 @@ def draw_scores(plot: Plot, scores: Scores, measure: str, threshold_mm_h: float)
             if key.method == method
             and (value := getattr(score if measure == "fss" else score.table, measure)) is not None
         }
+        for key in (key for key in chosen if key.method == method and measure == "csi"):
+            if spread := (intervals or {}).get(key):
+                plot.plot(
+                    [key.lead_min] * 2, spread, pen=pen(theme.tinted(colours[method], 0.45), 6)
+                )
         highest = max([highest, *values.values()])
         stroke = pen(colours[method], 2, DASHED if method == "persistence" else SOLID)
         plot.plot(

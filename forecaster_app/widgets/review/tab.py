@@ -62,7 +62,10 @@ class ReviewHeadline(Banner):
                 *(exceeds(f.rate_mm_h[known], settings.threshold_mm_h) for f in (said, seen))
             )
             sentence = f"At {said.time:%H:%M} the nowcast scores a CSI of {table.csi or 0:.2f}"
-            figures = f"≥ {settings.threshold_mm_h:g} mm/h on {said.grid.cell_km:.2g} km cells · POD {table.pod or 0:.2f} · FAR {table.far or 0:.2f}"
+            figures = (
+                f"≥ {settings.threshold_mm_h:g} mm/h on {said.grid.cell_km:.2g} km cells · "
+                f"POD {table.pod or 0:.2f} · FAR {table.far or 0:.2f}"
+            )
         elif ask.shown and ask.shown > ask.state.replay_time:
             sentence = f"At {ask.shown:%H:%M} there is no forecast and outcome to compare"
         note = Caution(

@@ -153,12 +153,12 @@ def write_briefing(window: MainWindow) -> None:
         path = home_folder() / "briefings" / f"briefing-{briefing.time:%Y%m%d-%H%M%S}.html"
         with suppress(OSError):
             path.parent.mkdir(parents=True, exist_ok=True)
-        window.bench.save(
-            path,
-            lambda _: [
-                pages.write_briefing(path.with_suffix(s), briefing, images) for s in pages.SUFFIXES
-            ],
-        )
+
+        def write(_: object) -> None:
+            for suffix in pages.SUFFIXES:
+                pages.write_briefing(path.with_suffix(suffix), briefing, images)
+
+        window.bench.save(path, write)
 
     def compose(_: object) -> Briefing:
         return make_briefing(still.products, still.state, remarks, title)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from PyQt6.QtWidgets import QCheckBox, QHBoxLayout, QListWidget, QPlainTextEdit
 
+from forecaster_app.desk.inventory import radar_times
 from forecaster_app.desk.training.marking import wording
 from forecaster_app.io.cases.exercise import Exercise, Kind, Question
 from forecaster_app.io.places import find_place
@@ -107,7 +108,7 @@ class ExerciseEditor(FormDialog):
             if kind is Kind.AREA
             else known.get(self.place.text()) or find_place(self.place.text())
         )
-        radar = [item.time for item in (*state.holdings.frames, *state.holdings.volumes)]
+        radar = radar_times(state.holdings)
         if kind is Kind.AREA and not (
             radar and min(radar) <= stop and any(abs(t - valid) <= _RADAR_SLACK for t in radar)
         ):

@@ -1,0 +1,1 @@
+"""Verifying nowcasts over more radar than fits in memory."""

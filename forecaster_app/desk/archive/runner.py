@@ -1,0 +1,134 @@
+"""Running tasks here or on dask.distributed, and keeping each result so that a run can resume."""
+
+from __future__ import annotations
+
+import hashlib
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+import forecaster_app
+from forecaster_app.io.errors import FileError
+from forecaster_app.io.stored import StoredFormat
+from forecaster_app.physics.types import ForecasterError, Progress
+
+Result = TypeVar("Result")
+
+
+class Task(NamedTuple):
+    """`arguments` start with the paths of the files that the result depends on."""
+
+    work: Callable[..., Any]
+    arguments: tuple[Any, ...]
+
+    def name(self) -> str:
+        marks = []
+        for path in self.arguments[0]:
+            with suppress(OSError):
+                status = Path(path).stat()
+                marks.append((status.st_size, status.st_mtime_ns))
+        described = repr((forecaster_app.__version__, self.work.__name__, self.arguments, marks))
+        return hashlib.sha256(described.encode(errors="replace")).hexdigest()[:32]
+
+
+class Runner:
+    def __init__(self, checkpoints: Path, client: Any = None) -> None:
+        self._checkpoints = checkpoints
+        self._client = client
+        self._written: list[Path] = []
+        self.resumed = 0
+
+    def run(
+        self, tasks: Sequence[Task], kind: type[Result], progress: Progress
+    ) -> Iterator[tuple[int, Result]]:
+        """Yield each task's number and result, in no particular order."""
+        stored = StoredFormat(f"checkpoint-{kind.__name__.lower()}", 1, kind)
+        paths = [self._checkpoints / f"{task.name()}.json" for task in tasks]
+        self._written += paths
+        waiting = []
+        for number, path in enumerate(paths):
+            try:
+                result = stored.read(path)
+            except FileError:
+                waiting.append(number)
+            else:
+                self.resumed += 1
+                yield number, result
+        progress(len(tasks) - len(waiting), len(tasks))
+        for done, (number, result) in enumerate(
+            self._compute(tasks, waiting), len(tasks) - len(waiting) + 1
+        ):
+            with suppress(FileError):
+                stored.write(paths[number], result)
+            progress(done, len(tasks))
+            yield number, result
+
+    def _compute(self, tasks: Sequence[Task], numbers: list[int]) -> Iterator[tuple[int, Any]]:
+        if self._client is None:
+            yield from (
+                (number, tasks[number].work(*tasks[number].arguments)) for number in numbers
+            )
+            return
+        from concurrent.futures import CancelledError
+
+        from distributed import KilledWorker, as_completed
+
+        # The scheduler gives a lost worker's tasks to another.
+        futures = as_completed(
+            [self._client.submit(_numbered, n, _Whole(tasks[n]), pure=False) for n in numbers]
+        )
+        try:
+            for future in futures:
+                yield future.result()
+        except (KilledWorker, CancelledError, OSError) as error:
+            raise ForecasterError(
+                f"the cluster failed ({type(error).__name__}); run again to resume"
+            ) from error
+
+    def finish(self) -> None:
+        for path in self._written:
+            with suppress(OSError):
+                path.unlink()
+
+
+class _Whole:
+    """Keeps dask from looking into a task's arguments for further tasks."""
+
+    def __init__(self, task: Task) -> None:
+        self.task = task
+
+
+def _numbered(number: int, whole: _Whole) -> tuple[int, Any]:
+    return number, whole.task.work(*whole.task.arguments)
+
+
+@contextmanager
+def cluster(workers: int | None, scheduler: str | None) -> Iterator[Any]:
+    """Yield a dask client, or None when neither workers nor a scheduler are asked for."""
+    if not (workers or scheduler):
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ForecasterError(
+            'workers need dask: in the checkout, pip install ".[cluster]"'
+        ) from None
+    local = {
+        "n_workers": workers,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "memory_limit": 0,
+        "silence_logs": logging.CRITICAL,
+    }
+    try:
+        client = Client(scheduler, timeout=10) if scheduler else Client(**local)
+    except (OSError, ValueError) as error:
+        raise ForecasterError(
+            f"{scheduler or 'the local cluster'}: no scheduler answers there"
+        ) from error
+    with client:
+        yield client

@@ -1,0 +1,157 @@
+"""The two kinds of task that an archive is worked through in. Each reads its own files."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+
+from forecaster_app.desk.holdings import Holdings
+from forecaster_app.desk.radar import RadarProducts
+from forecaster_app.desk.state import RadarSettings, State
+from forecaster_app.io.context import ReadContext
+from forecaster_app.io.door import Contents, Item, read_payload
+from forecaster_app.io.errors import FileError
+from forecaster_app.io.payload import unpack
+from forecaster_app.physics.grid import Grid
+from forecaster_app.physics.radar.frame import RadarFrame
+from forecaster_app.physics.radar.history import SPAN_MIN
+from forecaster_app.physics.radar.sequence import product_kind
+from forecaster_app.physics.radar.volume import Volume
+from forecaster_app.physics.verification import radar as verification
+from forecaster_app.physics.verification.contingency import Contingency
+from forecaster_app.physics.verification.reliability import Reliability
+
+BEFORE = timedelta(minutes=SPAN_MIN + 20)
+"""What a start looks back on: the nowcast's hour, and the frames that its clutter filter needs."""
+AFTER = timedelta(minutes=3)
+_SCAN_SPREAD = timedelta(minutes=4)
+
+
+@dataclass(frozen=True)
+class Series:
+    """One product on one grid; volumes have no grid until they are composited."""
+
+    kind: tuple[float, bool, bool] | None = None
+    grid: Grid | None = None
+
+    @classmethod
+    def of(cls, item: RadarFrame | Volume) -> "Series":
+        return cls(product_kind(item), item.grid) if isinstance(item, RadarFrame) else cls()
+
+    def is_like(self, other: "Series") -> bool:
+        if self.grid is None or other.grid is None:
+            return self.grid is other.grid
+        return self.kind == other.kind and self.grid.matches(other.grid)
+
+
+@dataclass
+class FileIndex:
+    path: str
+    frames: list[tuple[Series, datetime]] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Indexed:
+    files: list[FileIndex] = field(default_factory=list)
+
+
+@dataclass
+class Tally:
+    """A `Score` in a form that can be stored."""
+
+    key: verification.ScoreKey
+    table: Contingency
+    fractions: tuple[float, float]
+    reliability: list[list[float]]
+    starts: int
+
+    @property
+    def score(self) -> verification.Score:
+        return verification.Score(
+            self.table, *self.fractions, Reliability(np.array(self.reliability)), self.starts
+        )
+
+
+@dataclass
+class Scored:
+    tallies: list[Tally] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+
+
+def _observed(path: str) -> Iterator[RadarFrame | Volume | FileError]:
+    context = ReadContext()
+    for found in unpack(Path(path)):
+        items: Sequence[Item] = (
+            [found] if isinstance(found, FileError) else read_payload(found, context)
+        )
+        for item in items:
+            if isinstance(item, Volume | FileError) or (
+                isinstance(item, RadarFrame) and not item.is_forecast
+            ):
+                yield item
+
+
+def index_files(paths: Sequence[str]) -> Indexed:
+    """Return which frames the files hold; no picture is kept."""
+    indexed = Indexed([FileIndex(path) for path in paths])
+    for file in indexed.files:
+        for item in _observed(file.path):
+            if isinstance(item, FileError):
+                file.problems.append(str(item))
+            else:
+                file.frames.append((Series.of(item), item.time))
+        if not (file.frames or file.problems):
+            file.problems.append(
+                f"{file.path}: it holds no observed radar; forecast frames do not count"
+            )
+    return indexed
+
+
+def score_starts(
+    paths: Sequence[str],
+    series: Series,
+    starts: Sequence[datetime],
+    protocol: verification.Protocol,
+    settings: RadarSettings,
+) -> Scored:
+    """Return the pooled scores of some starts, holding only the frames around them."""
+    first, last = (
+        starts[0] - BEFORE,
+        starts[-1] + timedelta(minutes=max(protocol.leads_min)) + AFTER,
+    )
+    contents = Contents()
+    for item in (item for path in paths for item in _observed(path)):
+        if isinstance(item, FileError):
+            contents.add(item)
+        elif first <= item.time <= last and series.is_like(Series.of(item)):
+            contents.add(
+                item.cropped(settings.region)
+                if isinstance(item, RadarFrame) and settings.region
+                else item
+            )
+    own = settings if series.grid is None else replace(settings, region=None)
+    sequence = RadarProducts().sequence(State(Holdings().adding(contents), radar=own))
+    scores: verification.Scores = {}
+    for start in starts:
+        # Several sites' volumes make one picture, stamped with the last of their times.
+        past = sequence and sequence.until(
+            start + (_SCAN_SPREAD if series.grid is None else timedelta())
+        )
+        if sequence and past and abs(past.last.time - start) <= _SCAN_SPREAD:
+            scores = verification.merge(
+                [scores, verification.score_start(sequence, past.last.time, protocol)]
+            )
+    tallies = [
+        Tally(
+            key,
+            s.table,
+            (s.fraction_error, s.fraction_reference),
+            s.reliability.sums.tolist(),
+            s.starts,
+        )
+        for key, s in scores.items()
+    ]
+    return Scored(tallies, [str(problem) for problem in contents.problems])

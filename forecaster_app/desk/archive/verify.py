@@ -1,0 +1,131 @@
+"""Planning an archive's verification: index the files, choose the starts, score a stretch at a time."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime, timedelta
+from itertools import groupby
+from pathlib import Path
+
+from forecaster_app.desk.archive import tasks
+from forecaster_app.desk.archive.runner import Runner, Task
+from forecaster_app.desk.state import RadarSettings
+from forecaster_app.io.payload import list_files
+from forecaster_app.physics.radar.sequence import FrameTimes
+from forecaster_app.physics.types import ForecasterError, Progress
+from forecaster_app.physics.verification import radar as verification
+
+_FILES_A_TASK = 48
+_HOURS_A_TASK = 6
+
+
+@dataclass
+class Verified:
+    starts: list[datetime] = field(default_factory=list)
+    by_day: dict[date, verification.Scores] = field(default_factory=dict)
+    unreadable: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    span: tuple[datetime, datetime] | None = None
+
+    @property
+    def scores(self) -> verification.Scores:
+        return verification.merge(self.by_day.values())
+
+
+def verify_archive(
+    paths: Sequence[Path],
+    wanted_starts: Sequence[datetime],
+    protocol: verification.Protocol,
+    settings: RadarSettings,
+    runner: Runner,
+    phase: Callable[[str], AbstractContextManager[Progress]],
+) -> Verified:
+    """Memory holds one task's frames at a time, a path and a time per frame, and counts per day."""
+    found = Verified()
+    files = [str(file.absolute()) for file in list_files(paths)]
+    batches = [
+        Task(tasks.index_files, (files[n : n + _FILES_A_TASK],))
+        for n in range(0, len(files), _FILES_A_TASK)
+    ]
+    by_series: dict[tasks.Series, list[tuple[datetime, str]]] = defaultdict(list)
+    with phase("Indexing") as progress:
+        for _, indexed in runner.run(batches, tasks.Indexed, progress):
+            for file in indexed.files:
+                found.unreadable += file.problems
+                for series, time in file.frames:
+                    by_series[series].append((time, file.path))
+    found.unreadable.sort()
+    if not by_series:
+        return found
+    series, frames = _choose_series(by_series, settings.sequence, found.warnings)
+    times = FrameTimes(tuple(sorted({time for time, _ in frames})))
+    found.span = times.times[0], times.times[-1]
+    found.starts = _starts(times, wanted_starts, protocol, found.warnings)
+
+    stretches = [
+        list(run) for _, run in groupby(found.starts, lambda t: (t.date(), t.hour // _HOURS_A_TASK))
+    ]
+    ahead = timedelta(minutes=max(protocol.leads_min)) + tasks.AFTER
+    scoring = []
+    for starts in stretches:
+        first = bisect_left(frames, starts[0] - tasks.BEFORE, key=lambda frame: frame[0])
+        last = bisect_right(frames, starts[-1] + ahead, key=lambda frame: frame[0])
+        needed = list(dict.fromkeys(path for _, path in frames[first:last]))
+        scoring.append(
+            Task(
+                tasks.score_starts,
+                (needed, series, starts, protocol, replace(settings, sequence=0)),
+            )
+        )
+    with phase("Scoring") as progress:
+        results = dict(runner.run(scoring, tasks.Scored, progress))
+    # Added in order of time, so that also the sums of floats are the same on any cluster.
+    for number, starts in enumerate(stretches):
+        day, part = starts[0].date(), {tally.key: tally.score for tally in results[number].tallies}
+        found.by_day[day] = verification.merge([found.by_day.get(day, {}), part])
+        found.unreadable += results[number].problems
+    found.unreadable = list(dict.fromkeys(found.unreadable))
+    return found
+
+
+def _choose_series(
+    by_series: dict[tasks.Series, list[tuple[datetime, str]]], number: int, warnings: list[str]
+) -> tuple[tasks.Series, list[tuple[datetime, str]]]:
+    merged: dict[tasks.Series, list[tuple[datetime, str]]] = {}
+    for series in sorted(by_series, key=repr):
+        like = next((known for known in merged if known.is_like(series)), series)
+        merged.setdefault(like, []).extend(by_series[series])
+    ranked = sorted(
+        merged, key=lambda series: (-len({time for time, _ in merged[series]}), series.kind or ())
+    )
+    if number >= len(ranked):
+        raise ForecasterError(f"there is no sequence {number + 1}, only {len(ranked)}")
+    if len(ranked) > 1:
+        listed = "; ".join(
+            f"{n}: {s.grid.describe() if s.grid else 'volumes'}, {len(merged[s])} frames"
+            for n, s in enumerate(ranked, 1)
+        )
+        warnings.append(
+            f"There are {len(ranked)} different grids or products, and number {number + 1} is used ({listed})."
+        )
+    return ranked[number], sorted(merged[ranked[number]])
+
+
+def _starts(
+    times: FrameTimes,
+    wanted: Sequence[datetime],
+    protocol: verification.Protocol,
+    warnings: list[str],
+) -> list[datetime]:
+    if not wanted:
+        return verification.default_starts(times, protocol.leads_min)
+    warnings += [
+        f"There is no frame at the start {t:%Y-%m-%d %H:%M}, so it is left out."
+        for t in wanted
+        if not times.at(t)
+    ]
+    return sorted(set(filter(None, map(times.at, wanted))))

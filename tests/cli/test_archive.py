@@ -1,0 +1,129 @@
+import csv
+import subprocess
+import sys
+import time
+
+import pytest
+from distributed import LocalCluster
+
+from forecaster_app.desk.archive import runner
+from forecaster_app.physics.verification.contingency import Contingency
+from forecaster_app.physics.verification.intervals import csi_interval
+from forecaster_app.physics.verification.radar import Protocol, merge, score_start
+from tests.builders import blob, frames, radar_file, sequence
+
+PROTOCOL = "--lead", "30", "--threshold", "1"
+
+
+def day_of(day):
+    return {
+        "rate": blob(20 + 9 * day, 10 - 4 * day, growth=0.003 * day),
+        "count": 15,
+        "first_h": 24 * day + 5.5,
+    }
+
+
+@pytest.fixture(scope="module")
+def archive(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("archive")
+    for day in range(5):
+        made = frames(**day_of(day))
+        for first in range(0, 15, 5):
+            radar_file(folder, made[first : first + 5], f"{day}-{first}.nc")
+    (folder / "cut.nc").write_bytes((folder / "0-0.nc").read_bytes()[:3000])
+    return folder
+
+
+def test_streaming_gives_the_counts_of_scoring_in_memory_with_intervals(
+    run_json, qapp, archive, tmp_path
+):
+    result = run_json(
+        "verify", archive, *PROTOCOL, "--out", tmp_path / "s.csv", "--plot", tmp_path / "s.png"
+    )
+    days = [sequence(**day_of(day)) for day in range(5)]
+    expected = merge(
+        score_start(day, day.frames[n].time, Protocol((30,), (1.0,)))
+        for day in days
+        for n in (2, 8)
+    )
+    row = next(row for row in result["scores"] if row["method"] == "best")
+    # The archive's later days also have starts at their first frames, so only those asked for are compared.
+    starts = [
+        word for day in days for n in (2, 8) for word in ("--start", f"{day.frames[n].time:%F %R}")
+    ]
+    chosen = {
+        r["method"]: r["hits"] for r in run_json("verify", archive, *PROTOCOL, *starts)["scores"]
+    }
+    assert chosen == {key.method: score.table.hits for key, score in expected.items()}
+    assert result["days"] == 5 and row["csi_low"] < row["csi"] < row["csi_high"]
+    assert len(result["unreadable"]) == 1 and "cut.nc" in result["unreadable"][0]
+    with (tmp_path / "s.csv").open() as file:
+        assert [int(r["hits"]) for r in csv.DictReader(file)] == [
+            r["hits"] for r in result["scores"]
+        ]
+
+
+def test_an_interrupted_run_resumes(run, run_json, archive, monkeypatch, home):
+    whole, compute = run_json("verify", archive, *PROTOCOL), runner.Runner._compute
+
+    def interrupted(self, tasks, numbers):
+        for count, result in enumerate(compute(self, tasks, numbers)):
+            if count == 3:
+                raise KeyboardInterrupt
+            yield result
+
+    with monkeypatch.context() as patched:
+        patched.setattr(runner.Runner, "_compute", interrupted)
+        assert run("verify", archive, *PROTOCOL).exit_code != 0
+    resumed = run_json("verify", archive, *PROTOCOL)
+    assert (resumed["scores"], resumed["resumed_parts"]) == (whole["scores"], 4)
+    assert not list(home.rglob("*.json"))
+
+
+def test_local_workers_give_the_serial_scores(run_json, archive):
+    assert run_json("verify", archive, *PROTOCOL, "--workers", "2") == run_json(
+        "verify", archive, *PROTOCOL
+    )
+
+
+def test_a_worker_killed_midway_changes_nothing(run_json, archive, monkeypatch):
+    serial, compute = run_json("verify", archive, *PROTOCOL), runner.Runner._compute
+    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as local:
+        command = [
+            sys.executable,
+            "-m",
+            "distributed.cli.dask_worker",
+            local.scheduler_address,
+            "--nthreads",
+            "1",
+        ]
+        options = ["--no-nanny", "--no-dashboard", "--host", "127.0.0.1"]
+        workers = [subprocess.Popen(command + options, stderr=subprocess.DEVNULL) for _ in range(2)]
+
+        def with_a_death(self, tasks, numbers):
+            for count, result in enumerate(compute(self, tasks, numbers)):
+                if count == 2:
+                    workers[0].kill()
+                yield result
+
+        try:
+            deadline = time.monotonic() + 60
+            while len(local.scheduler.workers) < 2 and time.monotonic() < deadline:
+                time.sleep(0.1)
+            assert len(local.scheduler.workers) == 2
+            monkeypatch.setattr(runner.Runner, "_compute", with_a_death)
+            assert (
+                run_json("verify", archive, *PROTOCOL, "--scheduler", local.scheduler_address)
+                == serial
+            )
+            assert workers[0].poll() is not None
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+
+
+def test_resampling_days_gives_the_binomial_spread():
+    low, high = csi_interval([Contingency(hits=100)] * 200 + [Contingency(misses=100)] * 200)
+    assert (low, high) == pytest.approx((0.451, 0.549), abs=0.006)
+    assert csi_interval([Contingency(5, 5), Contingency()]) is None
