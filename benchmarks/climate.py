@@ -1,6 +1,5 @@
 """The climate desk: time to an answer, agreement with scipy, and how often intervals hold."""
 
-import os
 import tempfile
 from pathlib import Path
 
@@ -8,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from benchmarks.events import DATA
 from benchmarks.timing import compare, seconds
 from forecaster_app.desk.climate.report import Question
 from forecaster_app.desk.climate.study import Study, make_report
@@ -103,9 +103,8 @@ def coverage():
 
 
 def main():
-    folder = Path(os.environ.get("FORECASTER_DATA", Path(__file__).parents[2] / "shared" / "data"))
     for quantity, name in RECORDS:
-        if paths := sorted((folder / "climate").glob(name)):
+        if paths := sorted((DATA / "climate").glob(name)):
             time_record(quantity, name, paths)
     time_plain_centuries()
     compare_with_scipy()

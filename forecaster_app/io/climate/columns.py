@@ -83,8 +83,9 @@ class LongTable:
             return None
         even = all(line.count(head.delimiter) == width - 1 for line in body.split("\n")[:-1])
         named = frame[self.columns["date"]] if "date" in self.columns else frame.iloc[:, 0]
-        repeats = named.dtype.kind not in "if" and named.isin(head.header).any()
-        return frame if even and named.notna().all() and not repeats else None
+        # A repeated header or a row of totals has a word where the date belongs.
+        dated = named.dtype.kind in "if" or named.astype(str).str.match(r"\d").all()
+        return frame if even and dated and named.notna().all() else None
 
     @cached_property
     def _table(self) -> Table:

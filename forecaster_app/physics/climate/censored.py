@@ -1,6 +1,6 @@
 """Maximum likelihood for exact, censored and grouped values, of many samples at once.
 
-scipy fits one such sample in about a tenth of a second; a simulation needs thousands.
+scipy fits one such sample in some hundredths of a second; a simulation needs thousands.
 """
 
 from __future__ import annotations
@@ -9,7 +9,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from forecaster_app.physics.types import FloatArray
 
@@ -28,6 +27,18 @@ class Law(NamedTuple):
     bend: Function
 
 
+def _normal_below(z: FloatArray) -> FloatArray:
+    from scipy.special import ndtr
+
+    return ndtr(z)
+
+
+def _normal_quantile(chance: FloatArray) -> FloatArray:
+    from scipy.special import ndtri
+
+    return ndtri(chance)
+
+
 GUMBEL = Law(
     lambda z: np.exp(-np.exp(-z)),
     lambda z: -np.expm1(-np.exp(-z)),
@@ -37,9 +48,9 @@ GUMBEL = Law(
     lambda z: -np.exp(-z),
 )
 NORMAL = Law(
-    special.ndtr,
-    lambda z: special.ndtr(-z),
-    special.ndtri,
+    _normal_below,
+    lambda z: _normal_below(-z),
+    _normal_quantile,
     lambda z: -z * z / 2 - np.log(2 * np.pi) / 2,
     lambda z: -z,
     lambda z: -np.ones_like(z),

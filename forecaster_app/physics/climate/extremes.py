@@ -6,7 +6,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy import special
 
 from forecaster_app.physics.climate.censored import (
     GUMBEL,
@@ -190,6 +189,7 @@ def gev_levels(maxima: FloatArray, periods: FloatArray) -> tuple[Levels, float]:
 
     A positive shape is a tail heavier than Gumbel's. The interval is a parametric bootstrap's.
     """
+    from scipy import special
 
     def quantiles(sample: FloatArray, chances: FloatArray) -> tuple[FloatArray, FloatArray]:
         ordered, size = np.sort(sample), sample.shape[-1]

@@ -88,7 +88,7 @@ def reduction_factors(
     areal = np.where(season, areal_mm.running(steps).values, np.nan)
     totals[np.isnan(areal)] = np.nan
     points, apart = totals[:, network.chosen], np.s_[steps - 1 :: steps]
-    if not (points[apart] > 0).any():
+    if not (points[apart] > 0).any() or not np.nanvar(points[apart]):
         return found
     columns, reach = network.paired
     decay = correlation_decay_per_km(

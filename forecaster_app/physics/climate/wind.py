@@ -72,7 +72,7 @@ def groups_curve(
         parts.append(np.concatenate(small))
     total, years = sum(map(len, parts)), years_of(series, months)
     if total < 2 * FEWEST_VALUES:
-        raise ForecasterError(f"the record holds only {total} wind speeds")
+        raise ForecasterError(f"the record holds {total} wind speeds in these months, too few")
     block_days = 7 if total * series.step_min > 180 * DAY_MIN else 1
     blocks = np.arange(len(series.values)) * series.step_min // (block_days * DAY_MIN)
     size = int(blocks[-1]) + 1

@@ -78,6 +78,7 @@ def test_dwd_and_ecad_missing_and_suspect_values(read):
     ("text", "encoding"),
     [
         (PLAIN, "utf-16"),
+        (PLAIN + "date,rain_mm\n", "utf-8"),
         ("Daily rain by date\n\nDatum;Neerslag (mm)\r\n13-01-2001;1,5\r\n14-01-2001;NA\r\n15-01-2001;T", "cp1252"),
         ("Date\tPrecipitation [cm]\n01/15/2001\t0\n01/13/2001\t0.15\n01/14/2001\t-999\n", "utf-8-sig"),
         ("year month day rain\n2001 1 13 1.5\n2001 1 14 NA\n2001 1 15 0\n", "utf-8"),
