@@ -3,7 +3,17 @@
 import sys
 from importlib import import_module
 
-PARTS = ("soundings", "nowcasts", "skill", "clutter", "window")
+PARTS = (
+    "soundings",
+    "nowcasts",
+    "skill",
+    "clutter",
+    "trajectories",
+    "climate",
+    "window",
+    "archive",
+    "endurance",
+)
 
 if __name__ == "__main__":
     for part in sys.argv[1:] or PARTS:

@@ -4,6 +4,8 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
+from forecaster_app.io.door import Contents, read_payload
+from forecaster_app.io.payload import Payload
 from forecaster_app.io.radar.cf_writer import write_frames
 from forecaster_app.io.soundings.export import write_sounding
 from forecaster_app.physics.grid import Grid
@@ -80,3 +82,10 @@ def radar_file(folder, made, name="radar.nc"):
 def sounding_file(folder, sounding, name="profile.csv"):
     write_sounding(folder / name, sounding)
     return folder / name
+
+
+def read_text(text, name, context):
+    contents = Contents()
+    for item in read_payload(Payload(name, text.encode(errors="replace")), context):
+        contents.add(item)
+    return contents

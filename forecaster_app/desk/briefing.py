@@ -7,7 +7,13 @@ from datetime import datetime, timedelta
 from forecaster_app.desk import inventory, sentences
 from forecaster_app.desk.products import Products
 from forecaster_app.desk.state import State
-from forecaster_app.desk.verdict import all_cautions, radar_verdict, winter_verdict
+from forecaster_app.desk.verdict import (
+    all_cautions,
+    radar_verdict,
+    rain_rarity,
+    snow_rarity,
+    winter_verdict,
+)
 from forecaster_app.io.cases.notebook import Remark
 from forecaster_app.physics.precipitation.calls import Caution, Severity
 from forecaster_app.physics.types import ForecasterError
@@ -28,6 +34,10 @@ class Briefing:
     """The pictures that there is data for."""
 
 
+def _with(answer: sentences.Answer, rarity: str | None) -> sentences.Answer:
+    return answer._replace(figures=f"{answer.figures} · {rarity}") if rarity else answer
+
+
 def make_briefing(
     products: Products, state: State, remarks: Sequence[Remark], title: str = ""
 ) -> Briefing:
@@ -36,7 +46,7 @@ def make_briefing(
     cautions: list[Caution] = []
     if joined:
         timelines = sorted(map(joined.timeline, joined.places(state)), key=sentences.urgency)
-        winter = [sentences.place_answer(timeline) for timeline in timelines]
+        winter = [_with(sentences.place_answer(t), snow_rarity(t)) for t in timelines]
         for timeline in timelines:
             own = (c for c in all_cautions(joined, timeline) if c not in joined.cautions)
             cautions += [
@@ -53,7 +63,7 @@ def make_briefing(
     else:
         profiles = []
     rain = [
-        sentences.rain_answer(m)
+        _with(sentences.rain_answer(m), rain_rarity(m))
         for place in state.places
         if (m := products.radar.meteogram(state, place))
     ]

@@ -75,7 +75,8 @@ def make_case(
 
 
 def replay_of(case: Case, originals: list[Original], progress: Progress | None = None) -> Opened:
-    contents = read_originals(originals, progress)
+    """Return the desk at a case's start. Files outside a case file are the program's own making."""
+    contents = read_originals(originals, progress, trusted=not any(o.member for o in originals))
     shift = Shift(
         case.notebook, case=case, files={original.name: original for original in originals}
     )

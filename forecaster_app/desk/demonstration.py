@@ -8,6 +8,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from forecaster_app.desk.cases import Opened, replay_of
+from forecaster_app.desk.rarity import SIMULATED
 from forecaster_app.io.cases.case_file import Case
 from forecaster_app.io.cases.notebook import Choices, Notebook
 from forecaster_app.io.originals import originals_of
@@ -24,7 +25,7 @@ LAUNCH = datetime(1981, 2, 28, tzinfo=UTC)
 NOW = LAUNCH + timedelta(hours=11)
 NETHERLANDS = Grid.around(51.9, 5.0, 250, 1.5)
 PLACES = (
-    Place("De Bilt", 52.10, 5.18, 2),
+    Place("De Bilt", 52.10, 5.18, 2, SIMULATED),
     Place("Beek", 50.91, 5.77, 114),
     Place("Vlissingen", 51.44, 3.60, 8),
     Place("De Kooy", 52.92, 4.78, 1),

@@ -62,7 +62,9 @@ class Outlook:
         note = f"With that layer {method.LOW_LAYER_ERROR_K:g} K off: {self.range_words}, {calls}."
         first, *rest = sounding.repairs
         origin = replace(sounding.origin, issued=last - MODEL_DELAY)
-        return SoundingEntry.of(replace(sounding, origin=origin, repairs=(first, note, *rest)))
+        return SoundingEntry.of(
+            replace(sounding, origin=origin, repairs=tuple(rest), caveats=(first, note))
+        )
 
     def verdict(self) -> tuple[Answer, list[Caution]]:
         forecast, sounding = self.forecast, self.forecast.sounding

@@ -8,10 +8,13 @@ from forecaster_app.desk.products import Products
 from forecaster_app.desk.state import State
 from forecaster_app.physics.changeover.carried import hours_between
 from forecaster_app.physics.changeover.timeline import would_fall
+from forecaster_app.physics.grid import distance_km
 from forecaster_app.physics.place import Place
 from forecaster_app.physics.precipitation.calls import Call
 from forecaster_app.physics.precipitation.spells import first_hour
 
+_COMPLEX_REACH_KM = 180.0
+"""The radius of a shield that just meets Maddox's size."""
 _HINDSIGHT: WeakKeyDictionary[Products, Products] = WeakKeyDictionary()
 
 
@@ -41,3 +44,20 @@ def forecast_snow_time(products: Products, state: State, place: Place) -> dateti
     assessment = products.winter.assessment(state)
     hour = first_hour(assessment.budget.spells, Call.SNOW) if assessment else None
     return assessment.time_at(hour) if assessment and hour is not None else None
+
+
+def forecast_complex(products: Products, state: State, place: Place) -> tuple[bool | None, str]:
+    """Return whether Otten's rule moves a developing box over a place, and its reason."""
+    outlook = products.convection.mcc(state)
+    if outlook is None:
+        return None, "The rule had no model or reports to work on."
+    near = [
+        box
+        for box in outlook.boxes
+        if distance_km(place.latitude, place.longitude, box.moved_lat, box.moved_lon)
+        < _COMPLEX_REACH_KM
+    ]
+    if not near:
+        return False, "Otten's rule said no: no box on a front moves here."
+    box = max(near, key=lambda box: (box.develops, box.advection_k_day))
+    return box.develops, f"Otten's rule said {'yes' if box.develops else 'no'}: {box.reason}."

@@ -1,19 +1,25 @@
 """The answer on top of each tab, with its cautions."""
 
 from datetime import datetime
+from typing import Literal
 
 import numpy as np
 
 from forecaster_app.desk.changeover import Joined
 from forecaster_app.desk.products import Products
+from forecaster_app.desk.rarity import how_rare
 from forecaster_app.desk.sentences import Answer, place_answer, point_answer, rain_answer
 from forecaster_app.desk.state import State
 from forecaster_app.physics.changeover.carried import hours_between
 from forecaster_app.physics.changeover.cautions import place_cautions
 from forecaster_app.physics.changeover.timeline import PlaceTimeline
+from forecaster_app.physics.place import Place
 from forecaster_app.physics.precipitation.calls import Call, Caution, Severity
+from forecaster_app.physics.precipitation.spells import fresh_snow_cm
+from forecaster_app.physics.radar.amounts import Meteogram
 from forecaster_app.physics.radar.frame import WET_MM_H, exceeds
 from forecaster_app.physics.sounding.repair import count
+from forecaster_app.physics.types import ForecasterError
 from forecaster_app.physics.wind import Wind
 
 
@@ -96,3 +102,27 @@ def radar_verdict(products: Products, state: State) -> tuple[Answer, list[Cautio
             )
     figures = f"{sequence.last.time:%Y-%m-%d %H:%M} UTC · click the map for a place's own forecast"
     return Answer(sequence.describe(), Call.UNKNOWN, sentence, figures), cautions
+
+
+def rain_rarity(meteogram: Meteogram) -> str | None:
+    """Return how rare the nowcast's total is by the place's climate record, if it is rare at all."""
+    total, hours = meteogram.total_mm(0, np.inf), float(meteogram.minutes[-1]) / 60
+    return _rarity(meteogram.place, "rain", total, hours, f"{total:.0f} mm in {hours:g} h")
+
+
+def snow_rarity(timeline: PlaceTimeline) -> str | None:
+    """Snow is measured once a day, so the timeline's fresh snow is set against a day's."""
+    depth = fresh_snow_cm(timeline.spells)
+    return _rarity(timeline.place, "snow", depth, 24, f"{depth:.0f} cm of fresh snow")
+
+
+def _rarity(
+    place: Place, quantity: Literal["rain", "snow"], amount: float, hours: float, what: str
+) -> str | None:
+    if place.climate_record is None or not amount > 0:
+        return None
+    try:
+        words = how_rare(place.climate_record, quantity, amount, hours)
+    except ForecasterError as error:
+        return f"no climate record ({error})"
+    return words and f"{what}: {words}"

@@ -12,6 +12,8 @@ class ReadContext:
     month: tuple[int, int] | None = None
     """The year and month of bulletins, which give only a day."""
     now: datetime = field(default_factory=lambda: datetime.now(UTC))
+    trusted: bool = False
+    """For files that the program has just made itself, which need no guard."""
 
     @cached_property
     def stations(self) -> StationList:

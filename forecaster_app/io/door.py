@@ -14,6 +14,7 @@ from forecaster_app.io.context import ReadContext
 from forecaster_app.io.errors import FileError
 from forecaster_app.io.grids import cf as cf_model
 from forecaster_app.io.grids import checks, grib, infrared
+from forecaster_app.io.guard import guarded
 from forecaster_app.io.netcdf import open_netcdf
 from forecaster_app.io.payload import Payload, list_files, unpack
 from forecaster_app.io.radar import cf as cf_radar
@@ -175,24 +176,10 @@ def read_paths(
         for item in _read_file(path, context, region):
             cells += item.rate_mm_h.size if isinstance(item, RadarFrame) else 0
             if cells > limits.LOADED_CELLS:
-                raise FileError(
-                    str(path),
-                    f"with this file the radar is past the limit of {limits.LOADED_CELLS:,} cells; "
-                    "open fewer frames or choose a region",
-                )
+                raise FileError(str(path), limits.TOO_MUCH_RADAR)
             if (values := values + gridded_values(item)) > checks.LOADED_VALUES:
                 raise FileError(str(path), checks.TOO_LARGE)
             contents.add(item)
-    return contents
-
-
-def read_text(text: str, name: str, context: ReadContext | None = None) -> Contents:
-    """Read pasted text."""
-    contents = Contents()
-    for item in read_payload(
-        Payload(name, text.encode(errors="replace")), context or ReadContext()
-    ):
-        contents.add(item)
     return contents
 
 
@@ -206,6 +193,21 @@ def _read_file(path: Path, context: ReadContext, region: Region | None) -> Itera
 
 
 def read_payload(payload: Payload, context: ReadContext) -> list[Item]:
+    """Return what one unpacked file holds; what needs a compiled decoder is read under guard."""
+    compiled = payload.data.startswith((b"\x89HDF", b"CDF")) or any(
+        _has_message(payload, code) for code in (b"GRIB", b"BUFR")
+    )
+    if context.trusted or not compiled:
+        return _read_here(payload, context)
+    try:
+        # The user's station list is read here, so that the child needs no settings.
+        context.stations  # noqa: B018
+        return guarded(payload.name, len(payload.data), _read_here, payload, context)
+    except FileError as error:
+        return [error]
+
+
+def _read_here(payload: Payload, context: ReadContext) -> list[Item]:
     items: list[Item] = []
     name = "HDF5 or NetCDF"
     try:
@@ -227,6 +229,8 @@ def read_payload(payload: Payload, context: ReadContext) -> list[Item]:
             items.append(item)
     except FileError as error:
         items.append(error)
+    except MemoryError:
+        items = [payload.error("reading it takes more memory than is allowed")]
     except Exception as error:
         # The libraries underneath raise all kinds of errors on damaged input.
         cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)

@@ -8,8 +8,9 @@ from pathlib import Path
 
 from forecaster_app.io import limits
 from forecaster_app.io.context import ReadContext
-from forecaster_app.io.door import Contents, read_payload
+from forecaster_app.io.door import Contents, gridded_values, read_payload
 from forecaster_app.io.errors import FileError
+from forecaster_app.io.grids import checks
 from forecaster_app.io.payload import DAMAGE, Payload, expand, list_files, read_bounded, read_bytes
 from forecaster_app.io.stored import Time
 from forecaster_app.physics.radar.frame import RadarFrame
@@ -49,13 +50,15 @@ def originals_of(
     ]
 
 
-def read_originals(originals: Sequence[Original], progress: Progress | None = None) -> Contents:
+def read_originals(
+    originals: Sequence[Original], progress: Progress | None = None, trusted: bool = False
+) -> Contents:
     """Read as `read_paths` does, but without the frames that a provider forecast."""
-    contents, cells = Contents(), 0
+    contents, cells, values = Contents(), 0, 0
     for done, original in enumerate(originals):
         if progress:
             progress(done, len(originals))
-        context = ReadContext(original.month, original.read_at)
+        context = ReadContext(original.month, original.read_at, trusted)
         try:
             payloads = expand(Payload(original.name, original.content()))
         except FileError as error:
@@ -74,6 +77,8 @@ def read_originals(originals: Sequence[Original], progress: Progress | None = No
             cells += item.rate_mm_h.size if isinstance(item, RadarFrame) else 0
             if cells > limits.LOADED_CELLS:
                 raise FileError(original.name, limits.TOO_MUCH_RADAR)
+            if (values := values + gridded_values(item)) > checks.LOADED_VALUES:
+                raise FileError(original.name, checks.TOO_LARGE)
             kept += 1
             contents.add(item)
         if forecasts and not kept:

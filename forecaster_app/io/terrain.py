@@ -7,8 +7,9 @@ import numpy as np
 
 from forecaster_app.io import units
 from forecaster_app.io.errors import FileError
+from forecaster_app.io.guard import guarded
 from forecaster_app.io.netcdf import StoredGrid, open_netcdf, text_attribute
-from forecaster_app.io.payload import read_single
+from forecaster_app.io.payload import Payload, read_single
 from forecaster_app.physics.terrain import Terrain
 
 _NAMES = re.compile(r"surface_altitude|altitude|elev(ation)?|orog(raphy)?|hsurf|height|dem|z|band1")
@@ -18,6 +19,10 @@ _LOWEST_LAND_M = -10.0
 
 def read_terrain(path: Path) -> Terrain:
     payload = read_single(path)
+    return guarded(payload.name, len(payload.data), _read, payload)
+
+
+def _read(payload: Payload) -> Terrain:
     try:
         with open_netcdf(payload) as dataset:
             for variable in dataset.variables.values():

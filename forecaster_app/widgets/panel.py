@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
@@ -14,7 +15,7 @@ from forecaster_app.desk.products import Products
 from forecaster_app.desk.state import State
 from forecaster_app.physics.types import Progress
 from forecaster_app.widgets.bench import Bench
-from forecaster_app.widgets.controls import label
+from forecaster_app.widgets.controls import Line, label
 
 _NOTHING_YET = object()
 
@@ -61,6 +62,9 @@ class Panel(QWidget):
         self.column.setSpacing(2)
         self.column.addLayout(self.bar)
         self.column.addWidget(self._pages, 1)
+        self.footnote = Line("warning")
+        self.column.addWidget(self.footnote)
+        self.footnote.hide()
         bench.changed.connect(self.refresh)
         bench.time_shown.connect(self._time_changed)
 
@@ -107,9 +111,19 @@ class Panel(QWidget):
             self.working,
         )
 
+    def add_footnote(self, find: Callable[[], str | None]) -> None:
+        """Show a line under the body once a worker has found it; the body does not wait for it."""
+
+        def show(text: str | None) -> None:
+            self.footnote.setText(text or "")
+            self.footnote.setVisible(bool(text) and self.has_content)
+
+        self.bench.jobs.request((self, "footnote"), lambda _: find(), show, show)
+
     def say(self, text: str) -> None:
         """Show a message in place of the body."""
         self.result = None
+        self.footnote.hide()
         self.message.setText(text)
         self._pages.setCurrentIndex(0)
 

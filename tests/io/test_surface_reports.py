@@ -7,9 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from forecaster_app.io.context import ReadContext
-from forecaster_app.io.door import read_paths, read_text
+from forecaster_app.io.door import read_paths
 from forecaster_app.io.text import parse_time
 from forecaster_app.physics.precipitation.calls import Call
+from tests.builders import read_text
 
 import pyproj  # noqa: F401  # isort: skip
 import eccodes  # isort: skip

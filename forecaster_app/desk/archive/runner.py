@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import hashlib
+import json
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
+
+import msgspec
 
 import forecaster_app
 from forecaster_app.io.errors import FileError
@@ -29,7 +32,9 @@ class Task(NamedTuple):
             with suppress(OSError):
                 status = Path(path).stat()
                 marks.append((status.st_size, status.st_mtime_ns))
-        described = repr((forecaster_app.__version__, self.work.__name__, self.arguments, marks))
+        parts = forecaster_app.__version__, self.work.__name__, self.arguments, repr(marks)
+        # By value, since an argument that came back from a checkpoint may have 1.0 for 1.
+        described = repr(json.loads(msgspec.json.encode(parts, enc_hook=float), parse_int=float))
         return hashlib.sha256(described.encode(errors="replace")).hexdigest()[:32]
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from forecaster_app.desk import demonstration
+from forecaster_app.desk import demonstration, synoptic_demonstrations
 from forecaster_app.desk.cases import Opened, replay_of
 from forecaster_app.io.cases.case_file import Case
 from forecaster_app.io.cases.exercise import Exercise, Kind, Question
@@ -123,8 +123,37 @@ def _rain_to_snow(folder: Path) -> Opened:
     return replay_of(case, originals_of(demonstration.write_files(folder, hours_after=4)))
 
 
+def _convection(folder: Path) -> Opened:
+    now = synoptic_demonstrations.STORMS_NOW
+    due = now + timedelta(hours=9)
+    places = Place("Kansas City", 39.1, -94.6, 280), Place("Duluth", 46.8, -92.1, 210)
+    questions = (
+        Question(
+            Kind.MCC, now, due, places[0], developed=True,
+            explanation="The low-level jet crosses the warm front west of here. The advection of θw in the boxes "
+            "on that front is above 12 K a day, and the steering wind carries them here in nine hours.",
+        ),
+        Question(
+            Kind.MCC, now, due, places[1], developed=False,
+            explanation="The advection on the northern front is strong too, but that front lies more than 7° on "
+            "the cold side of the warm sector, where the rule does not apply.",
+        ),
+    )  # fmt: skip
+    briefing = (
+        "A humid summer evening on the Great Plains, with a low-level jet and two fronts. Find where θw is "
+        "advected fastest across a front, move that area with the steering wind, and decide for each place "
+        "whether a convective complex lies over it by morning. All data is simulated."
+    )
+    title = "A night of storms (simulated)"
+    case = Case(
+        title, now, due + timedelta(hours=3), places, Notebook(), Exercise(briefing, questions)
+    )
+    return replay_of(case, originals_of(synoptic_demonstrations.write_convection_files(folder)))
+
+
 EXERCISES: dict[str, Callable[[Path], Opened]] = {
     "Freezing rain (reconstructed)": _freezing_rain,
     "Rain to snow (reconstructed)": _rain_to_snow,
+    "Convection (simulated)": _convection,
 }
 """Each writes its files into the folder that it is given."""

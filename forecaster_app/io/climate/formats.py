@@ -5,19 +5,26 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 from forecaster_app.io.climate import dwd, ecad, knmi, plain, positions, series_netcdf
 from forecaster_app.io.climate.assembly import Part, assemble
 from forecaster_app.io.climate.columns import read_head
 from forecaster_app.io.errors import FileError
+from forecaster_app.io.guard import guarded
 from forecaster_app.io.payload import Payload, list_files, read_single, unpack
 from forecaster_app.io.table import Columns
 from forecaster_app.physics.climate.record import Station
 from forecaster_app.physics.types import Progress
 
 Reader = Callable[[Payload], Iterator[Part]]
-_SERVICES = ((knmi.columns, knmi.read), (dwd.columns, dwd.read), (ecad.columns, ecad.read))
+_SERVICES = (
+    ("YYYYMMDD", knmi.columns, knmi.read),
+    ("DATUM", dwd.columns, dwd.read),
+    ("SOUID", ecad.columns, ecad.read),
+)
+_MEMBERS_TRIED = 40
 _LISTS_BESIDE = "knmi_*station.json*"
 _UNKNOWN = (
     "not a climate record: expected a KNMI, DWD or ECA&D file, mast or gauge NetCDF, or a table "
@@ -25,30 +32,43 @@ _UNKNOWN = (
 )
 
 
+def _read_netcdf(payload: Payload) -> list[Part]:
+    return list(series_netcdf.read(payload))
+
+
+def _read_netcdf_guarded(payload: Payload) -> Iterator[Part]:
+    yield from guarded(payload.name, len(payload.data), _read_netcdf, payload)
+
+
 def _reader(payload: Payload, only_sure: bool) -> Reader | None:
     if payload.data.startswith(series_netcdf.MAGIC):
-        return series_netcdf.read if series_netcdf.recognises(payload) else None
+        known = guarded(payload.name, len(payload.data), series_netcdf.recognises, payload)
+        return _read_netcdf_guarded if known else None
     if "\0" in payload.head:
         return None
-    formats = (*_SERVICES, (plain.unmistakable if only_sure else plain.columns, plain.read))
-    found: list[Reader] = []
+    for mark, columns, read in _SERVICES:
+        if mark in payload.head and read_head(payload, columns):
+            return read
+    named = plain.unmistakable if only_sure else plain.columns
 
     def recognise(header: list[str]) -> Columns | None:
         # A line of numbers is no header, and is passed over quickly.
-        if len(header) > 1 and sum(cell[:1].isalpha() for cell in header[:40]) > 1:
-            for columns, read in formats:
-                if named := columns(header):
-                    found.append(read)
-                    return named
-        return None
+        return named(header) if sum(cell[:1].isalpha() for cell in header[:40]) > 1 else None
 
-    table = read_head(payload, recognise)
-    return found[-1] if table else None
+    return plain.read if read_head(payload, recognise) else None
 
 
 def recognises(payload: Payload) -> bool:
     """Return whether a file is a climate record and can be nothing else that Forecaster opens."""
     return _reader(payload, only_sure=True) is not None
+
+
+def is_record(path: Path) -> bool:
+    """Return whether a file, or one of an archive's first members, is a climate record."""
+    with suppress(FileError):
+        members = islice(unpack(path), _MEMBERS_TRIED)
+        return any(isinstance(member, Payload) and recognises(member) for member in members)
+    return False
 
 
 def read_stations(

@@ -16,7 +16,7 @@ from forecaster_app.io.payload import Payload
 from forecaster_app.io.soundings.assembly import elevation, entry, position
 from forecaster_app.io.soundings.quantities import identify, settle_units
 from forecaster_app.io.stations import POSITION_COLUMNS, wmo_number
-from forecaster_app.io.table import Columns, match_columns, read_table, squash
+from forecaster_app.io.table import Columns, match_columns, read_table
 from forecaster_app.physics.sounding.profile import Origin, SoundingEntry
 
 _DESCRIPTIONS = {
@@ -31,16 +31,12 @@ _HEAD_BYTES = 20_000
 _NO_HEIGHT = 65535
 
 
-def quantity_of(label: str) -> tuple[str, str] | None:
-    return ("wind_direction_deg", "deg") if squash(label) == "windfromdeg" else identify(label)
-
-
 def _recognise(header: list[str]) -> Columns | None:
     columns = match_columns(header, _DESCRIPTIONS)
     if len(columns) < len(_DESCRIPTIONS):
         return None
     for index, label in enumerate(header):
-        if index not in columns.values() and (found := quantity_of(label)):
+        if index not in columns.values() and (found := identify(label)):
             columns.setdefault(found[0], index)
     return columns if {"pressure_hpa", "temperature_c"} <= columns.keys() else None
 
@@ -55,7 +51,7 @@ def read(payload: Payload, context: ReadContext) -> Iterator[SoundingEntry | Fil
     stated = {
         name: (table.numbers(name), found[1])
         for name, index in table.columns.items()
-        if name not in _DESCRIPTIONS and (found := quantity_of(table.header[index]))
+        if name not in _DESCRIPTIONS and (found := identify(table.header[index]))
     }
     if "height_m" in stated:
         stated["height_m"][0][stated["height_m"][0] == _NO_HEIGHT] = np.nan

@@ -23,7 +23,7 @@ QUANTITIES = {
     "specific_humidity": ("g/kg", r"spec(ific)?hum(idity)?|q"),
     "wet_bulb_c": ("degC", rf"wetbulb{_TEMP}?|tw|twb|twet|tmw"),
     "wind_speed_m_s": ("m/s", r"(wind)?(speed|spd|sped)|wspeed|wspd|ws|ff|wind"),
-    "wind_direction_deg": ("degree", r"(wind)?(from)?dir(ection)?|drct|wdir|wd|deg"),
+    "wind_direction_deg": ("degree", r"(wind)?(from)?dir(ection)?|windfrom|drct|wdir|wd|deg"),
     "east_m_s": ("m/s", r"u(wind|wnd)?|eastwardwind|windu"),
     "north_m_s": ("m/s", r"v(wind|wnd)?|northwardwind|windv"),
 }

@@ -10,8 +10,7 @@ from forecaster_app.io import units
 from forecaster_app.io.context import ReadContext
 from forecaster_app.io.errors import FileError
 from forecaster_app.io.payload import Payload
-from forecaster_app.io.soundings.network import quantity_of
-from forecaster_app.io.soundings.quantities import QUANTITIES
+from forecaster_app.io.soundings.quantities import QUANTITIES, identify
 from forecaster_app.io.stations import POSITION_COLUMNS
 from forecaster_app.io.surface import common
 from forecaster_app.io.surface.metar import INCH_HG_HPA
@@ -41,7 +40,7 @@ _HEAD_BYTES = 40_000
 
 
 def _quantity(label: str) -> tuple[str, str] | None:
-    return _IOWA.get(label.lower()) or quantity_of(label)
+    return _IOWA.get(label.lower()) or identify(label)
 
 
 def _recognise(header: list[str]) -> Columns | None:

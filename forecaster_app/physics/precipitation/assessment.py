@@ -168,6 +168,7 @@ class Assessment:
             yield f"The profile ends at {top_hpa:.0f} hPa; a warm layer above that would go unseen."
         if origin.provenance is not Provenance.OBSERVED:
             yield f"The profile is {origin.provenance}, not an observation."
+        yield from self.sounding.caveats
         yield from air.column.notes
         if air.structure is Structure.COLD_OVER_SHALLOW_WARM:
             yield "Rain is supercooled above the ground layer: it glazes masts and hills."

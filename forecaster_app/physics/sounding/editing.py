@@ -62,7 +62,7 @@ def _with_level(sounding: Sounding, pressure_hpa: float) -> Sounding:
         added = thermodynamics.at_pressure(pressure_hpa, pressures, values)
         columns[name] = np.insert(values, place, np.nan if name.startswith("wind") else added)
     columns["pressure_hpa"][place] = pressure_hpa
-    return Sounding(sounding.origin, **columns, repairs=sounding.repairs)
+    return Sounding(sounding.origin, **columns, repairs=sounding.repairs, caveats=sounding.caveats)
 
 
 def _with(sounding: Sounding, temperature: FloatArray, dewpoint: FloatArray) -> Sounding:

@@ -80,6 +80,8 @@ class Sounding:
     wind_speed_m_s: FloatArray
     wind_direction_deg: FloatArray
     repairs: tuple[str, ...] = ()
+    caveats: tuple[str, ...] = ()
+    """What its maker wants said beside any call from it."""
 
     def __post_init__(self) -> None:
         for name in LEVEL_FIELDS:

@@ -73,6 +73,7 @@ class IsentropicMap(Panel):
     title = "Isentropic"
     empty = "Open a model on pressure levels (GRIB or NetCDF) to see the flow on a θ or θw surface."
     follows_time = True
+    is_guidance = False
 
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench)

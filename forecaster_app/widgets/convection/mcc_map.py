@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -103,6 +104,7 @@ class MccMap(Panel):
     title = "MCC rule"
     empty = "Open a model, or surface reports with the soundings of the same day."
     follows_time = True
+    is_guidance = False
     working = "Analysing"
 
     def __init__(self, bench: Bench) -> None:
@@ -146,6 +148,8 @@ class MccMap(Panel):
         outlook = ask.products.convection.mcc(ask.state, ask.shown)
         if outlook is None:
             return None
+        if not ask.guided:
+            outlook = replace(outlook, boxes=[], observed=[])
         fields = outlook.analysis.fields
         prepare_lines(fields.grid)
         theta = np.where(
@@ -164,6 +168,7 @@ class MccMap(Panel):
         fields, network = outlook.analysis.fields, outlook.analysis.network
         canvas.set_grid(fields.grid, _core(outlook))
         canvas.set_shading(shown.shading, fields.grid)
+        canvas.set_places(self.desk.state.places, self.desk.state.place)
         canvas.set_isolines(shown.lines)
         canvas.set_heading(
             "SIMULATED · " * outlook.analysis.simulated

@@ -42,6 +42,7 @@ class ShieldMap(Panel):
     title = "Cloud shields"
     empty = "Open infrared images (NetCDF) to follow cloud shields and apply Maddox's definition."
     follows_time = True
+    is_guidance = False
     working = "Tracking cloud shields"
 
     def __init__(self, bench: Bench) -> None:

@@ -162,9 +162,7 @@ class TempDiagram(Panel):
 
     def send_to_winter(self) -> None:
         if self.has_content:
-            entry = self.result.entry()
-            hand_to_winter(self, entry)
-            self.bench.problem.emit(" ".join(entry.sounding.repairs[:2]))
+            hand_to_winter(self, self.result.entry())
 
     def send_model_to_winter(self) -> None:
         if self.has_content:

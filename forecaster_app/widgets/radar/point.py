@@ -9,7 +9,7 @@ import pyqtgraph as pg
 from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
 from forecaster_app.desk.sentences import Answer, rain_answer
-from forecaster_app.desk.verdict import radar_verdict
+from forecaster_app.desk.verdict import radar_verdict, rain_rarity
 from forecaster_app.physics.changeover.carried import hours_between
 from forecaster_app.physics.place import Place
 from forecaster_app.physics.precipitation.calls import Call, Caution
@@ -97,6 +97,7 @@ class MeteogramView(Panel):
         )
         self.chances.set_key((f"chance of {meteogram.threshold_mm_h:g} mm/h or more", look.warning))
         self._axis.set_origin(meteogram.start)
+        self.add_footnote(lambda: rain_rarity(meteogram))
         self.rates.setRange(xRange=span, yRange=(0, top), padding=0.01)
         self.chances.setRange(xRange=span, yRange=(0, 100), padding=0.01)
 

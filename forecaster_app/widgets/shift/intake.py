@@ -20,6 +20,7 @@ from forecaster_app.desk.state import State
 from forecaster_app.io.atomic import write_text
 from forecaster_app.io.cases.case_file import is_case
 from forecaster_app.io.door import Contents
+from forecaster_app.io.errors import FileError
 from forecaster_app.io.home import home_folder
 from forecaster_app.io.originals import Original, originals_of, read_originals
 from forecaster_app.physics.types import ForecasterError, Progress
@@ -117,8 +118,13 @@ class Intake:
 
     def _take(self, contents: Contents, originals: Sequence[Original], choose: bool) -> None:
         window = self._window
-        for problem in contents.problems:
-            window.bench.problem.emit(str(problem))
+        if contents.problems:
+            window.bench.jobs.request(
+                object(),
+                lambda _: _climate_among(contents.problems, originals),
+                self._sort_out,
+                window.bench.problem.emit,
+            )
         if not contents:
             return
         self.leave_case()
@@ -137,6 +143,14 @@ class Intake:
             window.show_tab(
                 "Forecast TEMP" if held.soundings and not contents.images else "Convection"
             )
+
+    def _sort_out(self, found: tuple[list[Path], list[FileError]]) -> None:
+        records, problems = found
+        for problem in problems:
+            self._window.bench.problem.emit(str(problem))
+        if records:
+            self._window.show_tab("Climate")
+            self._window.tab.open_paths(records)
 
     def _show_case(self, opened: Opened) -> None:
         window, case = self._window, opened.shift.case
@@ -185,3 +199,20 @@ def _read_pasted(text: str, month: tuple[int, int] | None, _: Progress) -> _Read
     if not contents:
         path.unlink()
     return contents, originals
+
+
+def _climate_among(
+    problems: list[FileError], originals: Sequence[Original]
+) -> tuple[list[Path], list[FileError]]:
+    """Return the refused files that are climate records, which have a door of their own, and the rest."""
+    from forecaster_app.io.climate.formats import is_record
+
+    names = {original.name for original in originals if original.member is None}
+    files = {
+        problem: next((n for n in names if f"{problem.file}/".startswith(f"{n}/")), None)
+        for problem in problems[:200]
+    }
+    records = [name for name in dict.fromkeys(files.values()) if name and is_record(Path(name))]
+    return list(map(Path, records)), [
+        problem for problem in problems if files.get(problem) not in records
+    ]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pyqtgraph as pg
 
+from forecaster_app.desk.verdict import snow_rarity
 from forecaster_app.physics.changeover.carried import hours_between
 from forecaster_app.physics.changeover.field import TRACE_MM_H
 from forecaster_app.physics.changeover.timeline import Basis, PlaceTimeline
@@ -129,14 +130,18 @@ class BudgetView(Panel):
             self.bar.addWidget(label(text, "muted"))
             self.bar.addWidget(field, stretch)
 
-    def compute(self, ask: Ask) -> tuple[Course, bool] | None:
+    def compute(self, ask: Ask) -> tuple[Course, PlaceTimeline | None] | None:
         if joined := ask.products.changeover.joined_or_none(ask.state):
-            return Course.of_place(joined.timeline(joined.place(ask.state))), True
+            timeline = joined.timeline(joined.place(ask.state))
+            return Course.of_place(timeline), timeline
         assessment = ask.products.winter.assessment(ask.state)
-        return (Course.of_point(assessment), False) if assessment else None
+        return (Course.of_point(assessment), None) if assessment else None
 
-    def present(self, result: tuple[Course, bool]) -> None:
-        (origin, stretches, least), has_radar = result
+    def present(self, result: tuple[Course, PlaceTimeline | None]) -> None:
+        (origin, stretches, least), timeline = result
+        has_radar = timeline is not None
+        if self.desk.state.edits_before_drag is None:
+            self.add_footnote(lambda: snow_rarity(timeline) if timeline else None)
         self.unseen.setEnabled(has_radar)
         self.intensity.setPlaceholderText("as the nowcast" if has_radar else "1")
         if not stretches:

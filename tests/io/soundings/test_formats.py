@@ -13,11 +13,11 @@ from hypothesis import strategies as st
 
 import forecaster_app
 from forecaster_app.io.context import ReadContext
-from forecaster_app.io.door import read_paths, read_text
+from forecaster_app.io.door import read_paths
 from forecaster_app.io.errors import FileError
 from forecaster_app.physics.precipitation.assessment import Assessment
 from forecaster_app.physics.sounding.profile import LEVEL_FIELDS
-from tests.builders import CASE_1, saturated, sounding_file
+from tests.builders import CASE_1, read_text, saturated, sounding_file
 
 TEXTS = {
     "wyoming": """06260 EHDB De Bilt Observations at 12Z 16 Jan 2021
