@@ -144,3 +144,12 @@ def test_real_gaps_are_listed_and_not_counted_as_dry(run_json, data):
 )
 def test_real_records_give_return_levels(run_json, data, quantity, name, unit):
     check_levels(run_json("climate", quantity, data / "climate" / name), unit)
+
+
+def test_van_montforts_factor_for_2000_km2_in_autumn_is_the_reports(run_json, data):
+    result = run_json(
+        "climate", "areal", *sorted((data / "climate").glob("neerslag?.csv.gz")),
+        "--rectangle", "51.85,4.6,52.25,5.26", "--season", "autumn", "--table", "reduction_factors",
+    )  # fmt: skip
+    rows = [r for r in result["tables"]["reduction_factors"] if r["return_period_years"] >= 10]
+    assert rows and all(0.87 <= row["van_montfort"] <= 0.92 for row in rows)

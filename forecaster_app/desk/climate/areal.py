@@ -95,7 +95,8 @@ def _factors(
         ),
         rows,
         "The area's amount over a point's. USWB and NERC hold for about 2.3 years; a dash means "
-        "too short a record, or too small an amount for the method. The design rule for "
+        "too short a record, or too small an amount for the method. Above 1 is the noise of a "
+        "short record. The design rule for "
         f"discharge gives {reduction.design_rule(network.area.size_km2):.3f}.",
     )
 

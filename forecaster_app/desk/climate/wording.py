@@ -74,7 +74,7 @@ def basis(report: Report) -> str:
             parts.append(f"95 % interval {' to '.join(map(_years, ends))} years")
     if curve:
         parts.append(method_words(curve))
-    if report.years_used:
+    if report.years_used and curve and curve.method == "Gumbel":
         parts.append(spans(range(report.years_used[0], report.years_used[-1] + 1)))
     return " · ".join(parts)
 

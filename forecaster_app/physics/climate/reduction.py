@@ -12,7 +12,13 @@ from forecaster_app.physics.climate.extremes import peaks_curve, steps_apart
 from forecaster_app.physics.climate.goodness import regression
 from forecaster_app.physics.climate.network import Network, wettest_of_blocks
 from forecaster_app.physics.climate.record import YEAR_MIN, Series, running_totals
-from forecaster_app.physics.climate.years import Months, Years, complete_years, years_of
+from forecaster_app.physics.climate.years import (
+    COMPLETE_SHARE,
+    Months,
+    Years,
+    complete_years,
+    years_of,
+)
 from forecaster_app.physics.types import FloatArray, ForecasterError
 
 METHODS = ("uswb", "nerc", "bell", "myers_zehr", "van_montfort", "rodriguez_iturbe", "kraijenhoff")
@@ -133,9 +139,24 @@ def reduction_factors(
         factor = frequency_factor(periods_years)
         point = mean + factor * np.mean(spreads)
         found["myers_zehr"] = (areal[rows].mean() + factor * areal[rows].std(ddof=1)) / point
-        correlation = circle_correlation(decay, network.area.size_km2)
-        found["van_montfort"] = van_montfort(point, mean, correlation)
+        monthly = _monthly_maxima(areal_mm, totals)
+        among_maxima = correlation_decay_per_km(
+            monthly[:, columns], network.positions_km[columns], 2 * reach
+        )
+        found["van_montfort"] = van_montfort(
+            point,
+            float(np.nanmean(monthly[:, network.chosen])),
+            circle_correlation(among_maxima, network.area.size_km2),
+        )
     return found
+
+
+def _monthly_maxima(axis: Series, totals_mm: FloatArray) -> FloatArray:
+    """Return each gauge's maximum per month, NaN for an incomplete month."""
+    starts = np.unique(axis.month_numbers, return_index=True)[1]
+    known = np.add.reduceat(np.isfinite(totals_mm).astype(int), starts)
+    complete = known >= COMPLETE_SHARE * np.diff(starts, append=len(totals_mm))[:, None]
+    return np.where(complete, np.fmax.reduceat(totals_mm, starts), np.nan)
 
 
 def _own_maxima(axis: Series, totals_mm: FloatArray, years: Years, months: Months) -> FloatArray:

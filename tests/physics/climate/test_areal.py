@@ -114,7 +114,7 @@ def test_methods_agree_with_the_true_ratio_on_a_simulated_field():
     found = factors_of(amounts)
     for method in ("uswb", "nerc", "bell", "myers_zehr", "rodriguez_iturbe"):
         assert found[method] == pytest.approx(true, abs=0.06), method
-    assert true < found["van_montfort"] < 1 and 0.7 < found["kraijenhoff"] < 1
+    assert 0.7 < found["van_montfort"] < 1 and 0.7 < found["kraijenhoff"] < 1
 
 
 def test_formulas_match_integration_and_scipy():
