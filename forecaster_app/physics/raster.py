@@ -11,6 +11,11 @@ _PRIOR_WEIGHT = 0.02
 """The coverage below which a blur gives way to the next wider one."""
 
 
+def make_repeatable() -> None:
+    """Switch Intel's routines off for this thread: their last digit depends on where an array lies."""
+    cv2.ipp.setUseIPP(False)
+
+
 def _padded(field: FloatArray, factor: int, border: int) -> FloatArray:
     below, right = -field.shape[0] % factor, -field.shape[1] % factor
     return cv2.copyMakeBorder(field, 0, below, 0, right, border) if below or right else field

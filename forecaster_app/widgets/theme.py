@@ -83,6 +83,10 @@ def apply(application: QApplication, name: str) -> None:
     application.setPalette(palette)
     application.setStyleSheet(
         f"""
+        QRadioButton::indicator:unchecked, QCheckBox::indicator:unchecked {{
+            width: 11px; height: 11px; border: 1px solid {look.muted}; background: {look.plot};
+        }}
+        QRadioButton::indicator:unchecked {{ border-radius: 6px; }}
         QTabWidget::pane {{ border: 0; }}
         QTabBar::tab {{ padding: 5px 16px; color: {look.muted}; border-bottom: 2px solid transparent; }}
         QTabBar::tab:selected {{ color: {look.text}; border-bottom-color: {look.accent}; }}

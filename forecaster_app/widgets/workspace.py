@@ -90,6 +90,10 @@ class Workspace(QWidget):
         """Arrange the panels as saved, if that arrangement has just today's panels."""
         if sorted(_dock_names(saved)) == sorted(self.docks):
             self.area.restoreState({"main": saved, "float": []})
+            # pyqtgraph brings the saved panel to the front, but leaves another one's label lit.
+            for dock in self.docks.values():
+                if (holder := dock.container()).type() == "tab":
+                    dock.label.setDim(holder.stack.currentWidget() is not dock)
 
 
 def _dock_names(node: Any) -> Iterator[str]:

@@ -125,7 +125,7 @@ def netcdf(path, name, unit, value, level_unit="Pa", extra=None):
             dataset[axis][:] = values
         dataset.createVariable(name, "f4", tuple(axes)).units = unit
         dataset[name][:] = value
-    return read_paths([path])
+    return read_paths([path], ReadContext(trusted=True))
 
 
 @pytest.mark.parametrize(

@@ -119,6 +119,7 @@ class Nowcaster:
                 f"{len(leads_min)} steps on {sequence.grid.describe()} are past the limit of "
                 f"{_MOST_CELLS:,} cells; choose a region or a shorter lead"
             )
+        raster.make_repeatable()
         self.sequence = sequence
         self.leads_min = tuple(float(lead) for lead in leads_min)
         self.history = History(sequence)
@@ -130,6 +131,7 @@ class Nowcaster:
         if method not in METHODS:
             raise ForecasterError(f"'{method}' is not a method; choose from {', '.join(METHODS)}")
         if method not in self._made:
+            raster.make_repeatable()
             shape = (len(self.leads_min), *self.sequence.grid.shape)
             rates = np.empty(shape, np.float32)
             estimated = None
@@ -147,6 +149,7 @@ class Nowcaster:
 
     @cached_property
     def _tracked(self) -> Motion | None:
+        raster.make_repeatable()
         imposed = self._steering is not None and self._steering.imposed
         return None if imposed else track_echoes(self.history)
 
@@ -163,6 +166,7 @@ class Nowcaster:
     @cached_property
     def outlooks(self) -> list[Outlook]:
         """Return the outlook at the start and then at each lead."""
+        raster.make_repeatable()
         leads, tracked = (0.0, *self.leads_min), self._tracked is not None
         return list(outlooks(self.history, self.motion, leads, tracked, self._network))
 

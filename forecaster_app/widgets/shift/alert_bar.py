@@ -32,7 +32,8 @@ class AlertBar(QWidget):
         desk, rules = self._desk, self._window.settings.alerts
         products, state, shift = desk.products, desk.state, desk.shift
         self._show()
-        quiet = desk.is_examining or self._window.intake.is_demonstration
+        # An alert would give an exercise's answer away.
+        quiet = (shift.case and shift.case.exercise) or self._window.intake.is_demonstration
         if quiet or not state.places or state.edits_before_drag is not None:
             return
 

@@ -213,6 +213,8 @@ def _climate_among(
         for problem in problems[:200]
     }
     records = [name for name in dict.fromkeys(files.values()) if name and is_record(Path(name))]
+    # Outlines and station lists come along with records, and mean nothing without them.
+    records += [n for n in set(files.values()) if records and n and n.lower().endswith("json")]
     return list(map(Path, records)), [
         problem for problem in problems if files.get(problem) not in records
     ]

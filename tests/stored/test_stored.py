@@ -1,0 +1,67 @@
+"""Files of each format's first version keep opening. They are never to be written anew."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from forecaster_app.desk.cases import open_case
+from forecaster_app.io.cases.exercise import TRAINING
+from forecaster_app.io.cases.shift_file import SHIFT
+from forecaster_app.io.door import read_paths
+from forecaster_app.io.settings import SETTINGS
+
+HERE = Path(__file__).parent
+
+
+def contains(whole, part):
+    if isinstance(part, dict):
+        return all(contains(whole[key], value) for key, value in part.items() if key != "version")
+    if isinstance(part, list):
+        return len(whole) == len(part) and all(map(contains, whole, part))
+    return whole == part
+
+
+@pytest.mark.parametrize("stored", [SETTINGS, SHIFT, TRAINING], ids=lambda stored: stored.kind)
+def test_nothing_of_a_document_is_lost(stored):
+    path = HERE / f"{stored.kind}-1.json"
+    assert contains(json.loads(stored.dump(stored.read(path))), json.loads(path.read_bytes()))
+
+
+def test_a_case_opens_whole():
+    state, shift, problems = open_case(HERE / "case-1.fcase")
+    (edited,) = state.edits.values()
+    assert (edited.temperature_c[0], state.changeover.gauge_factor, problems) == (5, 1.2, [])
+    assert shift.notebook.remarks[0].text == "Gritters are out"
+    assert shift.case.exercise.questions[0].place == state.places[0]
+
+
+def test_exports_open():
+    contents = read_paths(HERE / name for name in ("profile-1.csv", "profile-1.nc", "radar-1.nc"))
+    assert [entry.sounding.temperature_c[0] for entry in contents.soundings] == pytest.approx(
+        [4, 4]
+    )
+    assert [frame.rate_mm_h.mean() for frame in contents.frames] == pytest.approx([2, 2])
+
+
+def test_an_unreadable_document_is_set_aside(tmp_path):
+    (tmp_path / "settings.json").write_text("{cut")
+    _, problem = SETTINGS.read_or_new(tmp_path / "settings.json")
+    (kept,) = tmp_path.iterdir()
+    assert kept.read_text() == "{cut" and kept.name in problem
+
+
+def test_a_process_that_dies_while_saving_leaves_the_old_file(tmp_path):
+    path = tmp_path / "shift.json"
+    path.write_text("old")
+    dying = (
+        "import os, pathlib, sys\n"
+        "from forecaster_app.io.atomic import replacing\n"
+        "with replacing(pathlib.Path(sys.argv[1])) as draft:\n"
+        "    draft.write_text('ha')\n"
+        "    os._exit(9)"
+    )
+    assert subprocess.run([sys.executable, "-c", dying, path], check=False).returncode == 9
+    assert path.read_text() == "old"
