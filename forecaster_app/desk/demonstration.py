@@ -66,11 +66,11 @@ def write_radar(
     return path
 
 
-def write_files(folder: Path, hours_after: float = 0) -> list[Path]:
+def write_files(folder: Path, hours_after: float = 0, rain: RainBand = FRONT) -> list[Path]:
     trappes = Place("Trappes", 48.77, 2.01, 2)
     return [
         write_profile(folder / "reconstructed-trappes.csv", TRAPPES_LEVELS, trappes, LAUNCH),
-        write_radar(folder / "simulated-radar.nc", FRONT, NOW, -3, hours_after),
+        write_radar(folder / "simulated-radar.nc", rain, NOW, -3, hours_after),
     ]
 
 

@@ -69,7 +69,7 @@ def test_no_radar_or_winter_product_knows_the_future(run, files, tmp_path):
 
     (few, without), (many, with_future) = (
         products_of("a", files[0]),
-        products_of("b", sum(files, [])),
+        products_of("b", files[0] + files[1]),
     )
     assert (few, many) == (13, 25)
     np.testing.assert_equal(with_future, without)
@@ -125,7 +125,7 @@ def test_a_case_from_a_later_release_is_refused(run, tmp_path):
 
 
 def test_the_report_command_briefs_on_a_moment(run, files, tmp_path):
-    case, page = packed(run, tmp_path / "a.fcase", sum(files, [])), tmp_path / "brief.html"
+    case, page = packed(run, tmp_path / "a.fcase", files[0] + files[1]), tmp_path / "brief.html"
     result = run(
         "report", case, "--time", "2021-01-16T02:30", "--out", page, "--out", tmp_path / "b.pdf"
     )

@@ -5,6 +5,7 @@ his figures, and their radar is simulated.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -120,7 +121,9 @@ def _rain_to_snow(folder: Path) -> Opened:
     case = Case(
         title, at(10), at(15), demonstration.PLACES, notebook, Exercise(briefing, questions)
     )
-    return replay_of(case, originals_of(demonstration.write_files(folder, hours_after=4)))
+    # Steady enough that the trainee's sum by hand comes out as the product's.
+    steady = replace(demonstration.FRONT, mean_mm_h=1.5, half_width_km=330, patchiness=0.35)
+    return replay_of(case, originals_of(demonstration.write_files(folder, 4, steady)))
 
 
 def _convection(folder: Path) -> Opened:

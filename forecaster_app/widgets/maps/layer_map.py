@@ -39,7 +39,7 @@ class LayerMap(Panel):
         self.canvas.hovered.connect(self._read_out)
         self.canvas.clicked.connect(self._pick)
         self.canvas.double_clicked.connect(self._keep)
-        self._sketch = self.canvas.curve(pen(theme.current().warning, 2.5), 7)
+        self._sketch = self.canvas.curve(pen(theme.current().danger, 3), 7)
         self._corners = self.canvas.add(
             pg.ScatterPlotItem(size=7, pen=None, brush=theme.current().warning), 7
         )
