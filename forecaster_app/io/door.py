@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from forecaster_app.io import limits
 from forecaster_app.io.context import ReadContext
-from forecaster_app.io.errors import FileError
+from forecaster_app.io.errors import FileError, refusal
 from forecaster_app.io.grids import cf as cf_model
 from forecaster_app.io.grids import checks, grib, infrared
 from forecaster_app.io.guard import guarded
@@ -43,6 +43,8 @@ from forecaster_app.physics.synoptic.data import InfraredImage, ModelField, Surf
 from forecaster_app.physics.types import ForecasterError, Progress
 
 Item = SoundingEntry | RadarFrame | Volume | ModelField | SurfaceReport | InfraredImage | FileError
+
+_HDF5_OR_NETCDF = (b"\x89HDF", b"CDF")
 
 
 class Format(NamedTuple):
@@ -80,7 +82,14 @@ def _has_message(payload: Payload, code: bytes) -> bool:
 
 
 def _is_text(payload: Payload) -> bool:
-    return len(re.findall("[\x00\x04-\x08\x0e-\x19]", payload.head)) <= len(payload.head) / 200
+    controls = re.findall("[\x00\x04-\x08\x0e-\x19]", payload.head)
+    return len(controls) <= len(payload.head) / 200 and _fits(payload)
+
+
+def _fits(payload: Payload) -> bool:
+    """Refuse text that is too large, before all of it is decoded."""
+    limits.check_text(payload.name, len(payload.data))
+    return True
 
 
 FORMATS = (
@@ -103,11 +112,11 @@ FORMATS = (
     ),
     Format("BUFR", lambda p: _has_message(p, b"BUFR"), bufr.read),
     Format("IGRA2", lambda p: igra.HEADER.search(p.head), igra.read),
-    Format("SPC", lambda p: "%RAW%" in p.head, spc.read),
-    Format("BUFKIT", lambda p: "SNPARM" in p.head, bufkit.read),
-    Format("FSL", lambda p: fsl.HEADER.search(p.head), fsl.read),
-    Format("Wyoming", lambda p: wyoming.HEADER.search(p.head), wyoming.read),
-    Format("Wyoming", lambda p: wyoming.NO_DATA.search(p.head), wyoming.read),
+    Format("SPC", lambda p: "%RAW%" in p.head and _fits(p), spc.read),
+    Format("BUFKIT", lambda p: "SNPARM" in p.head and _fits(p), bufkit.read),
+    Format("FSL", lambda p: fsl.HEADER.search(p.head) and _fits(p), fsl.read),
+    Format("Wyoming", lambda p: wyoming.HEADER.search(p.head) and _fits(p), wyoming.read),
+    Format("Wyoming", lambda p: wyoming.NO_DATA.search(p.head) and _fits(p), wyoming.read),
     Format(
         "surface table", lambda p: _is_text(p) and surface_table.recognises(p), surface_table.read
     ),
@@ -194,7 +203,7 @@ def _read_file(path: Path, context: ReadContext, region: Region | None) -> Itera
 
 def read_payload(payload: Payload, context: ReadContext) -> list[Item]:
     """Return what one unpacked file holds; what needs a compiled decoder is read under guard."""
-    compiled = payload.data.startswith((b"\x89HDF", b"CDF")) or any(
+    compiled = payload.data.startswith(_HDF5_OR_NETCDF) or any(
         _has_message(payload, code) for code in (b"GRIB", b"BUFR")
     )
     if context.trusted or not compiled:
@@ -209,30 +218,50 @@ def read_payload(payload: Payload, context: ReadContext) -> list[Item]:
 
 def _read_here(payload: Payload, context: ReadContext) -> list[Item]:
     items: list[Item] = []
-    name = "HDF5 or NetCDF"
+    name = "HDF5 or NetCDF" if payload.data.startswith(_HDF5_OR_NETCDF) else "text"
     try:
-        chosen = next((known for known in FORMATS if known.recognises(payload)), None)
-        if chosen is None:
-            raise payload.error(
-                "not a known sounding or radar format, nor a model, a report or an image"
-            )
+        chosen = _format_of(payload)
         name = chosen.name
-        cells = values = 0
-        for item in chosen.read(payload, context):
+        cells = values = ascents = 0
+        for item in _with_few_problems(payload, chosen.read(payload, context)):
             cells += item.rate_mm_h.size if isinstance(item, RadarFrame) else 0
             if cells > limits.LOADED_CELLS:
-                return [
-                    payload.error(f"it is past the limit of {limits.LOADED_CELLS:,} radar cells")
-                ]
+                return [payload.error(limits.TOO_MANY_CELLS)]
             if (values := values + gridded_values(item)) > checks.LOADED_VALUES:
                 return [payload.error(checks.TOO_LARGE)]
+            if (ascents := ascents + isinstance(item, SoundingEntry)) > limits.ASCENTS:
+                return [payload.error(f"it is past the limit of {limits.ASCENTS:,} ascents")]
+            if isinstance(item, RadarFrame | ModelField | InfraredImage):
+                limits.check_grid(payload.name, item.grid)
             items.append(item)
-    except FileError as error:
-        items.append(error)
-    except MemoryError:
-        items = [payload.error("reading it takes more memory than is allowed")]
+    except MemoryError as error:
+        items = [refusal(payload.name, name, error)]
     except Exception as error:
         # The libraries underneath raise all kinds of errors on damaged input.
-        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
-        items.append(payload.error(f"cannot be read as {name}: {cause[:200]}"))
+        items.append(refusal(payload.name, name, error))
     return items or [payload.error(f"the {name} file holds no data")]
+
+
+def _format_of(payload: Payload) -> Format:
+    chosen = next((known for known in FORMATS if known.recognises(payload)), None)
+    if chosen is None:
+        raise payload.error(
+            "not a known sounding or radar format, nor a model, a report or an image"
+        )
+    return chosen
+
+
+def _with_few_problems(payload: Payload, items: Iterable[Item]) -> Iterator[Item]:
+    """Pass on all data and the first problems, and give up on a file that has nothing else."""
+    problems = in_a_row = 0
+    for item in items:
+        broken = isinstance(item, FileError)
+        problems, in_a_row = problems + broken, in_a_row + 1 if broken else 0
+        if in_a_row > limits.PROBLEMS_IN_A_ROW:
+            raise payload.error(
+                f"{limits.PROBLEMS_IN_A_ROW:,} parts in a row cannot be read, so the rest is left out"
+            )
+        if not broken or problems <= limits.PROBLEMS_LISTED:
+            yield item
+    if problems > limits.PROBLEMS_LISTED:
+        yield payload.error(f"{problems - limits.PROBLEMS_LISTED:,} more parts cannot be read")

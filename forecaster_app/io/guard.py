@@ -6,6 +6,7 @@ itself travels as plain bytes.
 """
 
 import atexit
+import faulthandler
 import os
 import pickle
 import subprocess
@@ -16,13 +17,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
-from forecaster_app.io.errors import FileError
+from forecaster_app.io.errors import FileError, refusal
 
 Result = TypeVar("Result")
 
 MOST_MEMORY_BYTES = 8 * 2**30
 BASE_SECONDS, SECONDS_PER_MB = 30.0, 2.0
 _MOST_IDLE = 2
+_GRACE_S = 5.0
 
 _idle: list["subprocess.Popen[bytes]"] = []
 _lock = threading.Lock()
@@ -42,7 +44,7 @@ def guarded(name: str, size_bytes: int, work: Callable[..., Result], *arguments:
     timer.daemon = True
     timer.start()
     try:
-        pickle.dump((work, arguments), child.stdin, pickle.HIGHEST_PROTOCOL)
+        pickle.dump((work, arguments, limit_s), child.stdin, pickle.HIGHEST_PROTOCOL)
         child.stdin.flush()
         failed, result = pickle.load(child.stdout)
     except (OSError, EOFError, pickle.UnpicklingError):
@@ -55,6 +57,8 @@ def guarded(name: str, size_bytes: int, work: Callable[..., Result], *arguments:
     finally:
         timer.cancel()
     _give_back(child)
+    if failed and isinstance(result, MemoryError):
+        raise refusal(name, "", result)
     if failed:
         raise result
     return result
@@ -108,11 +112,16 @@ def _serve() -> None:
     with os.fdopen(0, "rb") as requests, os.fdopen(os.dup(1), "wb") as replies:
         os.dup2(2, 1)
         while requests.peek(1):
-            work, arguments = pickle.load(requests)
+            work, arguments, limit_s = pickle.load(requests)
+            # Ends a hung decoder even if the program that waited for it has been killed.
+            faulthandler.dump_traceback_later(limit_s + _GRACE_S, exit=True)
             try:
                 reply = False, work(*arguments)
+            except MemoryError:
+                reply = True, MemoryError()
             except Exception as error:
                 reply = True, error
+            faulthandler.cancel_dump_traceback_later()
             pickle.dump(reply, replies, pickle.HIGHEST_PROTOCOL)
             replies.flush()
             del reply, arguments

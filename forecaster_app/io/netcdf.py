@@ -1,5 +1,6 @@
 """What the NetCDF formats share: opening, times, and CF grids."""
 
+import re
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from forecaster_app.io import limits
+from forecaster_app.io import limits, rotated
 from forecaster_app.io.atomic import replacing
 from forecaster_app.io.payload import Payload
 from forecaster_app.physics.grid import Grid
@@ -17,6 +18,8 @@ from forecaster_app.physics.types import FloatArray
 
 FORMAT_VERSION = 1
 """Of the NetCDF files written here, in their attribute `forecaster_format_version`."""
+
+MAGIC = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 
 _LOCK = threading.RLock()
 """The NetCDF library may not be called from two threads."""
@@ -31,6 +34,11 @@ def open_netcdf(payload: Payload) -> Iterator[Any]:
     import netCDF4
 
     with _LOCK, netCDF4.Dataset("in-memory", memory=payload.data) as dataset:
+        for name, dimension in dataset.dimensions.items():
+            if len(dimension) > limits.AXIS_VALUES:
+                raise payload.error(
+                    f"its dimension '{name}' is past the limit of {limits.AXIS_VALUES:,} values"
+                )
         yield dataset
 
 
@@ -58,9 +66,17 @@ def read_times(variable: Any, values: Any = None, like: Any = None) -> list[date
     import netCDF4
 
     described = variable if like is None else like
+    if values is None and variable.size > limits.TIMES:
+        raise ValueError(f"'{variable.name}' is past the limit of {limits.TIMES:,} times")
+    numbers = as_floats(variable[...] if values is None else values).ravel()
+    if not np.isfinite(numbers).all():
+        raise ValueError(f"some times in '{variable.name}' are missing")
+    # cftime silently drops an hour without minutes, and a zone of one digit as in CF's "-6:00".
+    unit = re.sub(r"(\d-\d+[ T]\d\d?)(?= |Z|$)", r"\1:00", text_attribute(described, "units"))
+    unit = re.sub(r"(:[\d.]+ ?[-+])(\d)(?=(:?\d\d)?$)", r"\g<1>0\2", unit)
     stamps = netCDF4.num2date(
-        as_floats(variable[...] if values is None else values).ravel(),
-        text_attribute(described, "units"),
+        numbers,
+        unit,
         text_attribute(described, "calendar") or "standard",
         only_use_cftime_datetimes=False,
         only_use_python_datetimes=True,
@@ -95,8 +111,8 @@ class StoredGrid:
         self._transposed = bool({y.name.lower(), text_attribute(y, "standard_name")} & {*_X_NAMES})
         if self._transposed:
             x, y = y, x
-        crs, in_degrees = _crs(payload, dataset, variable, x)
-        xs, ys = (_axis(payload, axis, in_degrees) for axis in (x, y))
+        crs, per_degree = _crs(payload, dataset, variable, x)
+        xs, ys = (_axis(payload, axis, per_degree) for axis in (x, y))
         self._order = np.s_[:: -1 if ys[-1] > ys[0] else 1, :: -1 if xs[-1] < xs[0] else 1]
         width, height = (float(np.ptp(axis)) / (len(axis) - 1) for axis in (xs, ys))
         west, north = float(xs.min()) - width / 2, float(ys.max()) + height / 2
@@ -107,15 +123,25 @@ class StoredGrid:
         return np.ascontiguousarray((field.T if self._transposed else field)[self._order])
 
 
-def _crs(payload: Payload, dataset: Any, variable: Any, x: Any) -> tuple[str, bool]:
+def _crs(payload: Payload, dataset: Any, variable: Any, x: Any) -> tuple[str, float | None]:
+    """Return the CRS and, if the file's axes are in degrees, how many of its units make one."""
     import pyproj
 
     name = text_attribute(variable, "grid_mapping").split(":")[0]
     if name not in dataset.variables:
-        if "degree" in text_attribute(x, "units") or x.name.lower() in ("lon", "longitude"):
-            return "EPSG:4326", True
+        names = {x.name.lower(), text_attribute(x, "standard_name")}
+        in_degrees = "degree" in text_attribute(x, "units") or names & {"lon", "longitude"}
+        if in_degrees and not names & {"rlon", "grid_longitude"}:
+            return "EPSG:4326", 1.0
         raise payload.error(f"'{variable.name}' has no grid mapping, so it cannot be placed")
     mapping = dict(dataset[name].__dict__)
+    if mapping.get("grid_mapping_name") == "rotated_latitude_longitude":
+        pole = (float(mapping[f"grid_north_pole_{axis}"]) for axis in ("latitude", "longitude"))
+        turn = float(mapping.get("north_pole_grid_longitude", 0))
+        return rotated.crs(next(pole), next(pole), turn), rotated.METRES_PER_DEGREE
+    # CF gives the false origin in the unit of the axes, and pyproj takes it for metres.
+    for key in {"false_easting", "false_northing"} & mapping.keys():
+        mapping[key] = float(mapping[key]) * _METRES.get(_length_unit(x), 1)
     terms = next(
         (mapping[key] for key in ("proj4", "proj4_params", "proj4text") if key in mapping), ""
     )
@@ -126,15 +152,21 @@ def _crs(payload: Payload, dataset: Any, variable: Any, x: Any) -> tuple[str, bo
         crs = pyproj.CRS.from_cf({"longitude_of_prime_meridian": 0.0, **mapping})
     if not crs.is_geographic and crs.axis_info[0].unit_conversion_factor != 1:
         crs = pyproj.CRS.from_dict({**crs.to_dict(), "units": "m"})
-    return crs.to_wkt(), crs.is_geographic
+    return crs.to_wkt(), 1.0 if crs.is_geographic else None
 
 
-def _axis(payload: Payload, variable: Any, in_degrees: bool) -> FloatArray:
+def _length_unit(variable: Any) -> str:
+    return text_attribute(variable, "units").lower().removesuffix("s") or "m"
+
+
+def _axis(payload: Payload, variable: Any, per_degree: float | None) -> FloatArray:
     values = as_floats(variable[:])
-    if in_degrees:
+    if per_degree == 1:
         values = np.unwrap(values, period=360)
+    elif per_degree:
+        values = np.unwrap((values + 180) % 360 - 180, period=360) * per_degree
     else:
-        unit = text_attribute(variable, "units").lower().removesuffix("s") or "m"
+        unit = _length_unit(variable)
         if unit not in _METRES:
             raise payload.error(f"the unit '{unit}' of '{variable.name}' is not m or km")
         values = values * _METRES[unit]

@@ -27,6 +27,7 @@ _COMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
 DAMAGE = (
     OSError,
     EOFError,
+    OverflowError,
     RuntimeError,
     ValueError,
     zlib.error,
@@ -34,6 +35,7 @@ DAMAGE = (
     tarfile.TarError,
     zipfile.BadZipFile,
 )
+_ENCRYPTED = 1
 _HEAD_BYTES = 32_768
 _TOO_LARGE = f"larger than the limit of {limits.FILE_BYTES // 2**20} MB a file"
 
@@ -99,18 +101,34 @@ def unpack(path: Path) -> Iterator[Payload | FileError]:
 
 def expand(packed: Payload) -> Iterator[Payload | FileError]:
     """Do as `unpack` for content that is in memory."""
-    total = 0
-    for count, found in enumerate(_expand(packed, 0)):
-        # A member refused for its size has cost the time to find that out.
-        total += (
-            len(found.data)
-            if isinstance(found, Payload)
-            else limits.FILE_BYTES * (found.cause == _TOO_LARGE)
-        )
-        if count >= limits.ARCHIVE_MEMBERS or total > limits.ARCHIVE_BYTES:
-            yield packed.error("the archive expands past 8 GB or 100,000 files")
-            return
-        yield found
+    try:
+        yield from _expand(packed, 0, _Allowance())
+    except _EndlessError:
+        yield packed.error(limits.ENDLESS_ARCHIVE)
+
+
+class _EndlessError(Exception):
+    pass
+
+
+@dataclass
+class _Allowance:
+    """What an archive has cost so far at all depths, hidden and refused members included."""
+
+    members: int = 0
+    size: int = 0
+
+    def spend(self, members: int = 0, size: int = 0) -> None:
+        self.members += members
+        self.size += size
+        if self.members > limits.ARCHIVE_MEMBERS or self.size > limits.ARCHIVE_BYTES:
+            raise _EndlessError
+
+    def read(self, name: str, stream: IO[bytes], size: int = 0) -> Payload | FileError:
+        try:
+            return Payload(name, read_bounded(name, stream, size, self.spend))
+        except FileError as error:
+            return error
 
 
 def _hidden(name: str) -> bool:
@@ -118,7 +136,9 @@ def _hidden(name: str) -> bool:
     return any(part.startswith(".") or part == "__MACOSX" for part in parts)
 
 
-def read_bounded(name: str, stream: IO[bytes], size: int = 0) -> bytes:
+def read_bounded(
+    name: str, stream: IO[bytes], size: int = 0, spend: Callable[..., None] | None = None
+) -> bytes:
     chunks: list[bytes] = []
     total = 0
     while max(size, total) <= limits.FILE_BYTES:
@@ -127,68 +147,79 @@ def read_bounded(name: str, stream: IO[bytes], size: int = 0) -> bytes:
             return b"".join(chunks)
         chunks.append(chunk)
         total += len(chunk)
+        if spend:
+            spend(size=len(chunk))
     raise FileError(name, _TOO_LARGE)
 
 
-def _expand(payload: Payload, depth: int) -> Iterator[Payload | FileError]:
+def _expand(payload: Payload, depth: int, allowance: _Allowance) -> Iterator[Payload | FileError]:
     if depth > limits.ARCHIVE_DEPTH:
         yield payload.error("archives are nested too deeply")
         return
     try:
-        members = _members(payload)
+        members = _members(payload, allowance)
         if members is None:
             yield payload if payload.data else payload.error("the file is empty")
             return
+        member = None
         for member in members:
             if isinstance(member, FileError):
                 yield member
             else:
-                yield from _expand(member, depth + 1)
+                yield from _expand(member, depth + 1, allowance)
+        if member is None:
+            yield payload.error("the archive holds no files")
     except FileError as error:
         yield error
     except DAMAGE as error:
         yield payload.error(f"the archive is damaged or cut short ({error})")
 
 
-def _members(payload: Payload) -> Iterable[Payload | FileError] | None:
+def _members(payload: Payload, allowance: _Allowance) -> Iterable[Payload | FileError] | None:
     for magic, opener in _COMPRESSORS.items():
         if payload.data.startswith(magic):
-            stream = opener(BytesIO(payload.data))
-            return [Payload(payload.name, read_bounded(payload.name, stream))]
-    if payload.data.startswith(b"PK\x03\x04"):
-        return _zip_members(payload)
+            return [allowance.read(payload.name, opener(BytesIO(payload.data)))]
+    if payload.data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return _zip_members(payload, allowance)
     if payload.data[257:262] == b"ustar":
-        return _tar_members(payload)
+        return _tar_members(payload, allowance)
     return None
 
 
-def _zip_members(payload: Payload) -> Iterator[Payload | FileError]:
+def _zip_members(payload: Payload, allowance: _Allowance) -> Iterator[Payload | FileError]:
     with zipfile.ZipFile(BytesIO(payload.data)) as archive:
         if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
             raise payload.error("this is a spreadsheet or document; save it as CSV first")
         for entry in archive.infolist():
-            if entry.is_dir() or _hidden(entry.filename):
+            allowance.spend(members=1)
+            if not entry.filename or entry.is_dir() or _hidden(entry.filename):
                 continue
             name = f"{payload.name}/{entry.filename}"
+            if entry.flag_bits & _ENCRYPTED:
+                yield FileError(name, "it is locked with a password; unpack it first")
+                continue
             try:
                 with archive.open(entry) as stream:
-                    yield Payload(name, read_bounded(name, stream, entry.file_size))
+                    yield allowance.read(name, stream, entry.file_size)
             except DAMAGE as error:
                 yield FileError(name, f"cannot be unpacked ({error})")
 
 
-def _tar_members(payload: Payload) -> Iterator[Payload]:
-    with tarfile.open(fileobj=BytesIO(payload.data)) as archive:
+def _tar_members(payload: Payload, allowance: _Allowance) -> Iterator[Payload | FileError]:
+    with tarfile.open(fileobj=BytesIO(payload.data), mode="r:") as archive:
         for entry in archive:
+            allowance.spend(members=1)
             stream = archive.extractfile(entry) if entry.isfile() else None
             if stream is not None and not _hidden(entry.name):
-                name = f"{payload.name}/{entry.name}"
-                yield Payload(name, read_bounded(name, stream, entry.size))
+                yield allowance.read(f"{payload.name}/{entry.name}", stream, entry.size)
+        # tarfile takes a damaged or missing header for the end, which is a block of zeros.
+        if payload.data[archive.offset : archive.offset + 512] != bytes(512):
+            raise EOFError("its later files are lost")
 
 
 def read_single(path: Path) -> Payload:
     """Return the content of a file that should be one table or field, compressed or not."""
-    found = next(unpack(path), FileError(str(path), "the archive is empty"))
+    found = next(unpack(path))
     if isinstance(found, FileError):
         raise found
     return found

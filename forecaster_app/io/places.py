@@ -71,12 +71,16 @@ def _places(table: Table) -> list[Place]:
     for line, name, lat, lon, height in zip(
         table.lines, table.texts("name"), *numbers, strict=True
     ):
+        if math.isnan(lat + lon):
+            raise FileError(table.file, "the latitude or longitude is missing", f"line {line}")
         try:
             name = name or describe_position(lat, lon)
             places.append(Place(name, lat, lon, None if math.isnan(height) else height))
         except ForecasterError as error:
             raise FileError(table.file, str(error), f"line {line}") from error
     table.refuse_broken()
+    if not places:
+        raise FileError(table.file, "the table has a header but no rows")
     return places
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from forecaster_app.io.home import home_folder
-from forecaster_app.io.payload import Payload
+from forecaster_app.io.payload import read_single
 from forecaster_app.io.table import read_named_table
 from forecaster_app.physics.sounding.profile import Origin
 from forecaster_app.resources import resource_bytes
@@ -86,7 +86,7 @@ def _packed_stations() -> dict[str, list[str]]:
 @lru_cache(maxsize=1)
 def _own_stations(path: Path, _modified: int) -> dict[str, Station]:
     columns = {"id": r"(wmo|station)(id|number)?|id", "name": "name", **POSITION_COLUMNS}
-    table = read_named_table(Payload(str(path), path.read_bytes()), columns, ("id", "lat", "lon"))
+    table = read_named_table(read_single(path), columns, ("id", "lat", "lon"))
     rows = zip(
         table.texts("id"),
         table.texts("name"),

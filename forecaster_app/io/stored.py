@@ -1,6 +1,7 @@
 """The project's own JSON documents. Each names its format and version, and is checked on reading."""
 
 import json
+import math
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -39,8 +40,10 @@ class StoredFormat(Generic[Content]):
         if len(data) > MOST_BYTES:
             raise FileError(name, f"larger than the limit of {MOST_BYTES // 2**20} MB")
         try:
-            document = json.loads(data, parse_constant=_refuse)
-        except (ValueError, RecursionError) as error:
+            document = json.loads(data, parse_constant=_finite, parse_float=_finite)
+            # Refuses half of a surrogate pair, which could be neither shown nor saved again.
+            msgspec.json.encode(document)
+        except (ValueError, OverflowError, RecursionError) as error:
             raise FileError(name, f"not valid JSON: {error}") from error
         if not isinstance(document, dict) or document.get("format") != f"forecaster-{self.kind}":
             raise FileError(name, f"not a Forecaster {self.kind} file")
@@ -77,5 +80,7 @@ class StoredFormat(Generic[Content]):
             return self.content(), f"{error}. It is kept as {kept.name}."
 
 
-def _refuse(constant: str) -> None:
-    raise ValueError(f"{constant} is not a number")
+def _finite(text: str) -> float:
+    if not math.isfinite(number := float(text)):
+        raise ValueError(f"{text[:30]} is not a number")
+    return number

@@ -24,6 +24,7 @@ from forecaster_app.physics.types import FloatArray
 _DELIMITERS = (",", ";", "\t", "|", " ")
 _TITLE_LINES = 200
 _LONGEST_HEADER = 20_000
+_TITLE_CHARACTERS = 100_000
 _NO_VALUE = (-9999, -999, -8888, -99999, 99999, -999.9, -9999.9, -999.99, -32768)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
 _DECIMAL = re.compile(r"[-+]?\d*([.,])\d+")
@@ -125,7 +126,7 @@ def _date_order(texts: Iterable[str]) -> str | None:
 
 def _cells(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
-        return re.sub(r"\s+(?=[(\[])", "", line).split()
+        return re.sub(r"(?<!\s)\s++(?=[(\[])", "", line).split()
     if '"' not in line:
         return line.split(delimiter)
     try:
@@ -139,9 +140,8 @@ def read_table(payload: Payload, recognise: Callable[[list[str]], Columns | None
 
     Titles, comments, blank rows and repeats of the header are skipped.
     """
-    if len(payload.data) > limits.TABLE_BYTES:
-        raise payload.error(f"larger than the limit of {limits.TABLE_BYTES // 2**20} MB a table")
-    *top, _ = (payload.text + "\n").split("\n", _TITLE_LINES)
+    limits.check_text(payload.name, len(payload.data))
+    *top, _ = (payload.text[:_TITLE_CHARACTERS] + "\n").split("\n", _TITLE_LINES)
     for number, line in enumerate(top, 1):
         for delimiter in _DELIMITERS if len(line) < _LONGEST_HEADER else ():
             header = [cell.strip() for cell in _cells(line.lstrip("# "), delimiter)]

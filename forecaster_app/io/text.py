@@ -25,14 +25,14 @@ _LOOK_ALIKES = {
 _NO_VALUE = frozenset(
     {"", "M", "NA", "N/A", "#N/A", "NAN", "-NAN", "NULL", "NONE", "MISSING", "-", "--", "---", "?"}
 )
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})")
 _NAMED_MONTH = re.compile(r"(\d\d?)[- ]([A-Z]{3})[A-Z]*\.?[- ](\d{4})")
 _MONTH_FIRST = re.compile(r"([A-Z]{3})[A-Z]*\.? (\d\d?),? (\d{4})")
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)")
 _CLOCK = re.compile(
-    r"[T_ ,;]*(?:(\d\d?)(?::?(\d\d)(?::?(\d\d)(?:[.,]\d+)?)?)?)?\s*(AM|PM)?"
+    r"[T_ ,;]*+(?:(\d\d?)(?::?(\d\d)(?::?(\d\d)(?:[.,]\d+)?)?)?)?\s*(AM|PM)?"
     r"\s*(?:Z|UTC|GMT)?\s*([-+]\d\d:?\d\d)?"
 )
 
@@ -55,7 +55,7 @@ def decode(data: bytes) -> str:
         for odd, plain in _LOOK_ALIKES.items():
             text = text.replace(odd, plain)
     if "\r" in text:
-        text = re.sub(r"\r+\n|\r", "\n", text)
+        text = re.sub(r"(?<!\r)\r++\n", "\n", text).replace("\r", "\n")
     return text.rstrip("\x1a\x00")
 
 
@@ -81,7 +81,7 @@ def parse_time(text: str, first: str | None = None) -> datetime:
     plain = text.strip().upper()
     try:
         year, month, day, rest = _split_date(plain, first)
-        clock = _CLOCK.fullmatch(rest)
+        clock = _CLOCK.fullmatch(" ".join(rest.split()))
         if clock is None:
             raise ValueError
         hour, minute, second = (int(part or 0) for part in clock.groups()[:3])
@@ -91,7 +91,7 @@ def parse_time(text: str, first: str | None = None) -> datetime:
         if not 1800 <= year <= 2200:
             raise ValueError
         return datetime.fromisoformat(stamp + (clock[5] or "Z")).astimezone(UTC)
-    except ValueError as error:
+    except (ValueError, OverflowError) as error:
         cause = "could be day or month first" if error.args == ("order",) else "is not a time"
         raise ValueError(f"'{text[:40]}' {cause}; write it as 2010-08-26 04:00") from None
 

@@ -12,6 +12,7 @@ from forecaster_app.io.payload import Payload
 from forecaster_app.physics.types import FloatArray
 
 _EARLIER_BITMAP = 254
+_LARGE = 1 << 23
 _LOCK = threading.RLock()
 """Not every build of ecCodes may be called from two threads."""
 
@@ -24,12 +25,28 @@ def split_messages(payload: Payload, code: bytes) -> Iterator[bytes | FileError]
         is_grib_2 = code == b"GRIB" and data[start + 7 : start + 8] == b"\x02"
         size = data[start + 8 : start + 16] if is_grib_2 else data[start + 4 : start + 7]
         end = start + int.from_bytes(size)
+        if code == b"GRIB" and not is_grib_2 and data[end - 4 : end] != b"7777":
+            end = _end_of_large(data, start, int.from_bytes(size))
         if end > start + 16 and data[end - 4 : end] == b"7777":
             yield data[start:end]
         else:
             yield payload.error("the message is cut short or damaged", f"byte {start}")
             end = start + 4
         start = data.find(code, end)
+
+
+def _end_of_large(data: bytes, start: int, size: int) -> int:
+    """Past 8 MB, ECMWF's GRIB 1 sets the length's top bit and counts in units of 120 bytes."""
+    if size < _LARGE:
+        return start
+    most = start + (size - _LARGE) * 120 + 4
+    return max(start, data.rfind(b"7777", max(start, most - 128), most) + 4)
+
+
+def check_count(payload: Payload, eccodes: Any, handle: int, cells: int) -> None:
+    """Refuse a field whose header claims other values than cells, before they are allocated."""
+    if (count := eccodes.codes_get_size(handle, "values")) != cells:
+        raise payload.error(f"a message is damaged: it claims {count:,} values for {cells:,} cells")
 
 
 @contextmanager

@@ -31,7 +31,9 @@ _MANIFEST = "forecaster-case.json"
 class Member:
     name: str
     read_at: Time
-    month: tuple[int, Annotated[int, Meta(ge=1, le=12)]] | None = None
+    month: (
+        tuple[Annotated[int, Meta(ge=1800, le=2200)], Annotated[int, Meta(ge=1, le=12)]] | None
+    ) = None
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,11 @@ def read_case(path: Path) -> tuple[Case, list[Original]]:
                 raise FileError(str(path), "the case expands past 8 GB")
             with archive.open(_MANIFEST) as stream:
                 case = CASE.parse(str(path), stream.read(MOST_BYTES + 1))
-    except (*DAMAGE, KeyError) as error:
+    except FileNotFoundError as error:
+        raise FileError(str(path), "no such file or directory") from error
+    except KeyError as error:
+        raise FileError(str(path), "not a whole case file (it has no manifest)") from error
+    except DAMAGE as error:
         raise FileError(str(path), f"not a whole case file ({error})") from error
     members = {member.name: member for member in case.files}.values()
     return _portable(case), [

@@ -13,6 +13,7 @@ from forecaster_app.io.climate.assembly import Part, assemble
 from forecaster_app.io.climate.columns import read_head
 from forecaster_app.io.errors import FileError
 from forecaster_app.io.guard import guarded
+from forecaster_app.io.netcdf import MAGIC
 from forecaster_app.io.payload import Payload, list_files, read_single, unpack
 from forecaster_app.io.table import Columns
 from forecaster_app.physics.climate.record import Station
@@ -41,7 +42,7 @@ def _read_netcdf_guarded(payload: Payload) -> Iterator[Part]:
 
 
 def _reader(payload: Payload, only_sure: bool) -> Reader | None:
-    if payload.data.startswith(series_netcdf.MAGIC):
+    if payload.data.startswith(MAGIC):
         known = guarded(payload.name, len(payload.data), series_netcdf.recognises, payload)
         return _read_netcdf_guarded if known else None
     if "\0" in payload.head:
@@ -60,15 +61,15 @@ def _reader(payload: Payload, only_sure: bool) -> Reader | None:
 
 def recognises(payload: Payload) -> bool:
     """Return whether a file is a climate record and can be nothing else that Forecaster opens."""
-    return _reader(payload, only_sure=True) is not None
+    with suppress(FileError):
+        return _reader(payload, only_sure=True) is not None
+    return False
 
 
 def is_record(path: Path) -> bool:
     """Return whether a file, or one of an archive's first members, is a climate record."""
-    with suppress(FileError):
-        members = islice(unpack(path), _MEMBERS_TRIED)
-        return any(isinstance(member, Payload) and recognises(member) for member in members)
-    return False
+    members = islice(unpack(path), _MEMBERS_TRIED)
+    return any(isinstance(member, Payload) and recognises(member) for member in members)
 
 
 def read_stations(

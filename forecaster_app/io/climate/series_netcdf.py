@@ -4,32 +4,24 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from forecaster_app.io import units
 from forecaster_app.io.climate.assembly import Part, usual_step_min
+from forecaster_app.io.errors import refusal
 from forecaster_app.io.netcdf import as_floats, open_netcdf, read_times, text_attribute
 from forecaster_app.io.payload import Payload
+from forecaster_app.io.radar.hdf5 import layout
 from forecaster_app.io.table import squash
 from forecaster_app.physics.climate.network import MOST_VALUES
 from forecaster_app.physics.types import FloatArray
 
-MAGIC = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 _RAIN = r"rain(fall)?(_amount|_rate)?|precip(itation)?(_amount)?|(lwe_)?thickness_of_\w+_amount"
 _HIGHEST_MAST_M = 500
 _FEWEST_TIMES = 48
-_DAMAGE = (
-    AttributeError,
-    OSError,
-    RuntimeError,
-    ValueError,
-    KeyError,
-    IndexError,
-    TypeError,
-    OverflowError,
-)
 
 
 def _find(dataset: Any, pattern: str, dimensions: int) -> Any:
@@ -67,26 +59,31 @@ def _layout(dataset: Any) -> tuple[str, Any, Any, str] | None:
 
 
 def recognises(payload: Payload) -> bool:
+    """Raise for a file that does not open, since it may have been a record."""
     try:
+        if layout(payload) not in (None, "other"):
+            return False
         with open_netcdf(payload) as dataset:
-            return _layout(dataset) is not None
-    except _DAMAGE:
-        return False
+            with suppress(AttributeError, ValueError, LookupError, TypeError):
+                return _layout(dataset) is not None
+            return False
+    except Exception as error:
+        raise refusal(payload.name, "NetCDF", error) from error
 
 
 def read(payload: Payload) -> Iterator[Part]:
     try:
         with open_netcdf(payload) as dataset:
             parts = _parts(payload, dataset)
-    except _DAMAGE as error:
-        raise payload.error(f"the NetCDF file cannot be read ({error})") from error
+    except Exception as error:
+        raise refusal(payload.name, "NetCDF", error) from error
     yield from parts
 
 
 def _parts(payload: Payload, dataset: Any) -> list[Part]:
-    if (layout := _layout(dataset)) is None:
+    if (held := _layout(dataset)) is None:
         raise payload.error("it holds neither a mast's wind nor gauges' rain against time")
-    kind, time, variable, other = layout
+    kind, time, variable, other = held
     if variable.size > MOST_VALUES:
         raise payload.error(f"'{variable.name}' is past the limit of {MOST_VALUES:,} values")
     zero, one = (stamp.timestamp() for stamp in read_times(time, [0, 1]))

@@ -1,11 +1,9 @@
 """The time and map axes of gridded NetCDF variables."""
 
 import re
-from datetime import datetime
-from types import SimpleNamespace
 from typing import Any
 
-from forecaster_app.io.netcdf import StoredGrid, read_times, text_attribute
+from forecaster_app.io.netcdf import StoredGrid, text_attribute
 from forecaster_app.io.payload import Payload
 
 _SECONDS_SINCE = re.compile(r"\w+ since \d", re.IGNORECASE)
@@ -13,16 +11,6 @@ _SECONDS_SINCE = re.compile(r"\w+ since \d", re.IGNORECASE)
 
 def is_clock(variable: Any) -> bool:
     return bool(_SECONDS_SINCE.match(text_attribute(variable, "units")))
-
-
-def times_of(variable: Any) -> list[datetime]:
-    """A bare hour, as in `hours since 2009-8-31 9`, would be dropped without its minutes."""
-    attributes = {
-        "units": re.sub(r"(-\d+[ T]\d\d?)Z?$", r"\1:00", text_attribute(variable, "units")),
-        "calendar": text_attribute(variable, "calendar"),
-    }
-    like = SimpleNamespace(ncattrs=attributes.keys, getncattr=attributes.get)
-    return read_times(variable, like=like)
 
 
 def is_reference(variable: Any) -> bool:
@@ -64,7 +52,4 @@ class Grids:
         key = variable.dimensions[-2:]
         if key not in self._known:
             self._known[key] = StoredGrid(self._payload, self._dataset, variable)
-            projection = self._known[key].grid.projection
-            if projection.is_geographic and (projection.is_derived or key[0] == "rlat"):
-                raise self._payload.error("its grid has a rotated pole, which cannot be read")
         return self._known[key]

@@ -1,5 +1,6 @@
 """Model fields in NetCDF, under the names of ECMWF, NCEP, THREDDS and CF."""
 
+import math
 import re
 from collections.abc import Iterator
 from datetime import datetime
@@ -11,7 +12,7 @@ from forecaster_app.io import units
 from forecaster_app.io.context import ReadContext
 from forecaster_app.io.grids import axes
 from forecaster_app.io.grids.checks import HIGHEST_HPA, LOADED_VALUES, TOO_LARGE, checked
-from forecaster_app.io.netcdf import as_floats, open_netcdf, text_attribute
+from forecaster_app.io.netcdf import as_floats, open_netcdf, read_times, text_attribute
 from forecaster_app.io.payload import Payload
 from forecaster_app.io.table import squash
 from forecaster_app.physics.sounding.thermodynamics import GRAVITY_M_S2
@@ -20,8 +21,8 @@ from forecaster_app.physics.types import FloatArray, Provenance
 
 _ALOFT = {
     Variable.TEMPERATURE: r"t|ta|air|tmp|temp|(air)?temperature",
-    Variable.EAST: r"u|ua|uwnd|ugrd|eastwardwind|xwind|ucomponentofwind",
-    Variable.NORTH: r"v|va|vwnd|vgrd|northwardwind|ywind|vcomponentofwind",
+    Variable.EAST: r"u|ua|uwnd|ugrd|(grid)?eastwardwind|xwind|ucomponentofwind",
+    Variable.NORTH: r"v|va|vwnd|vgrd|(grid)?northwardwind|ywind|vcomponentofwind",
     Variable.OMEGA: r"w|wap|omega|vvel|lagrangiantendencyofairpressure|verticalvelocity(pressure)?",
     Variable.HEIGHT: r"z|gh|zg|h|hgt|geopotential(height)?",
     Variable.DEWPOINT: r"td|dpt|dewpoint(temperature)?",
@@ -71,7 +72,7 @@ def is_mapped(dataset: Any, variable: Any) -> bool:
     def is_map_axis(name: str) -> bool:
         axis = dataset.variables.get(name)
         said = "" if axis is None else " ".join(map(str, axis.__dict__.values()))
-        return bool(_MAP_AXIS.fullmatch(name)) or "degrees_" in said or "projection_" in said
+        return bool(_MAP_AXIS.fullmatch(name) or re.search("degrees_|projection_|grid_l", said))
 
     shape = variable.shape[-2:]
     return len(shape) == 2 and min(shape) > 1 and all(map(is_map_axis, variable.dimensions[-2:]))
@@ -109,7 +110,7 @@ def _issue_times(dataset: Any, stored: Any) -> tuple[Any, list[datetime]]:
     for each in dataset.variables.values():
         fits = set(each.dimensions) <= set(stored.dimensions[:-2])
         if fits and axes.is_clock(each) and axes.is_reference(each):
-            return each, axes.times_of(each)
+            return each, read_times(each)
     return None, []
 
 
@@ -127,6 +128,8 @@ def _slices(payload: Payload, dataset: Any, stored: Any, known: set[str]) -> tup
                 raise payload.error(f"'{stored.name}' has the dimension '{name}', which is unknown")
         choices.append(own)
     sizes = [len(own) for own in choices]
+    if math.prod([*sizes, *stored.shape[-2:]]) > LOADED_VALUES:
+        raise payload.error(TOO_LARGE)
     return [
         tuple(c[n] for c, n in zip(choices, at, strict=True)) for at in np.ndindex(*sizes)
     ], note
@@ -142,7 +145,7 @@ def read(payload: Payload, context: ReadContext) -> Iterator[ModelField]:
         for stored, variable, axis in found:
             is_fixed = stored.ndim == 2 and variable is Variable.HEIGHT and axis is None
             clock = axes.clock_of(payload, dataset, timed if is_fixed else stored)
-            times, grid = axes.times_of(clock), grids.of(stored)
+            times, grid = read_times(clock), grids.of(stored)
             reference, issues = _issue_times(dataset, stored)
             levels: list[float | None] = [None]
             if axis is not None:
@@ -191,7 +194,7 @@ def _follows_grid(stored: Any, variable: Variable) -> bool:
     if flag := text_attribute(stored, "GRIB_uvRelativeToGrid"):
         return flag == "1"
     names = f"{stored.name} {text_attribute(stored, 'standard_name')}"
-    return "eastward" not in names and "northward" not in names
+    return not re.search(r"(?<!grid_)(east|north)ward", names)
 
 
 def _turning_note(stored: Any, along_grid: bool) -> str:

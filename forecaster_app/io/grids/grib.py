@@ -1,15 +1,16 @@
-"""Model fields in GRIB 1 and 2, on latitude–longitude, Lambert and polar stereographic grids."""
+"""Model fields in GRIB 1 and 2, on latitude–longitude, rotated, Lambert and polar grids."""
 
 from collections.abc import Callable, Iterator
 from functools import lru_cache, partial
 from typing import Any
 
+from forecaster_app.io import rotated
 from forecaster_app.io.context import ReadContext
 from forecaster_app.io.errors import FileError
 from forecaster_app.io.grids.checks import HIGHEST_HPA, LOADED_VALUES, TOO_LARGE, checked
 from forecaster_app.io.payload import Payload
 from forecaster_app.io.text import parse_time
-from forecaster_app.io.wmo_binary import opened, single_fields, split_messages
+from forecaster_app.io.wmo_binary import check_count, opened, single_fields, split_messages
 from forecaster_app.physics.grid import Grid
 from forecaster_app.physics.sounding.thermodynamics import GRAVITY_M_S2, ZERO_CELSIUS_K
 from forecaster_app.physics.synoptic.data import ModelField, Variable
@@ -41,7 +42,9 @@ _BY_LEVEL_TYPE = {
     "meanSea": _SEA_LEVEL,
     "surface": _GROUND | _SCREEN | _SEA_LEVEL,
 }
-_GRID_TYPES = ("regular_ll", "lambert", "polar_stereographic")
+_GRID_TYPES = ("regular_ll", "rotated_ll", "lambert", "polar_stereographic")
+_STAGGERED = 0b1111
+"""Bits 5 to 8 of flag table 3.4."""
 
 _Get = Callable[..., Any]
 
@@ -84,13 +87,18 @@ def _field(payload: Payload, eccodes: Any, handle: int, members: list[int]) -> M
     variable, scale, offset = known[name]
     if (kind := get("gridType")) not in _GRID_TYPES:
         raise payload.error(
-            f"its grid is '{kind}'; regular latitude–longitude, Lambert and polar stereographic "
-            "grids can be read"
+            f"its grid is '{kind}'; regular or rotated latitude–longitude, Lambert and polar "
+            "stereographic grids can be read"
         )
     if get("Nx") * get("Ny") > LOADED_VALUES:
         raise payload.error(TOO_LARGE)
     if min(get("Nx"), get("Ny")) < 2:
         raise payload.error("its grid is a single row or column")
+    if get("edition") == 2 and get("scanningMode") & _STAGGERED:
+        raise payload.error("its grid is staggered, which cannot be read")
+    if kind == "rotated_ll" and get("angleOfRotationInDegrees", float):
+        raise payload.error("its rotated grid is also turned about its pole, which cannot be read")
+    check_count(payload, eccodes, handle, get("Nx") * get("Ny"))
     grid = _grid(get)
     eccodes.codes_set(handle, "missingValue", 1e30)
     values = _north_up(get, eccodes.codes_get_values(handle)) * scale + offset
@@ -132,10 +140,17 @@ def _grid(get: _Get) -> Grid:
     rows, columns = get("Ny"), get("Nx")
     x, y = (get(f"{axis}OfFirstGridPointInDegrees") for axis in ("longitude", "latitude"))
     westward = get("iScansNegatively")
-    if get("gridType") == "regular_ll":
+    if (kind := get("gridType")) in ("regular_ll", "rotated_ll"):
         last_x, last_y = (get(f"{a}OfLastGridPointInDegrees") for a in ("longitude", "latitude"))
         across = (x - last_x if westward else last_x - x) % 360 or 360
         crs, width, height = "EPSG:4326", across / (columns - 1), abs(last_y - y) / (rows - 1)
+        if kind == "rotated_ll":
+            lat, lon = (get(f"{a}OfSouthernPoleInDegrees") for a in ("latitude", "longitude"))
+            crs = rotated.crs(-lat, lon + 180)
+            x, y, width, height = (
+                degrees * rotated.METRES_PER_DEGREE
+                for degrees in ((x + 180) % 360 - 180, y, width, height)
+            )
     else:
         crs, width, height = get("projString"), get("DxInMetres", float), get("DyInMetres", float)
         if "+lat_0=-90" in crs:

@@ -11,7 +11,7 @@ from forecaster_app.io.context import ReadContext
 from forecaster_app.io.grids import axes
 from forecaster_app.io.grids.cf import is_mapped
 from forecaster_app.io.grids.checks import LOADED_VALUES, TOO_LARGE
-from forecaster_app.io.netcdf import open_netcdf, text_attribute
+from forecaster_app.io.netcdf import open_netcdf, read_times, text_attribute
 from forecaster_app.io.payload import Payload
 from forecaster_app.io.table import squash
 from forecaster_app.physics.synoptic.data import InfraredImage
@@ -36,7 +36,7 @@ def read(payload: Payload, context: ReadContext) -> Iterator[InfraredImage]:
         if variable.size > LOADED_VALUES:
             raise payload.error(TOO_LARGE)
         stored = axes.Grids(payload, dataset).of(variable)
-        times = axes.times_of(axes.clock_of(payload, dataset, variable))
+        times = read_times(axes.clock_of(payload, dataset, variable))
         if int(np.prod(variable.shape[:-2])) != len(times):
             raise payload.error(f"'{variable.name}' has dimensions other than time, y and x")
         unit = text_attribute(variable, "units") or "K"

@@ -1,5 +1,6 @@
 """Precipitation on a grid in CF NetCDF: BoM's Rainfields, nowcast files and their like."""
 
+import math
 import re
 from collections.abc import Iterator
 from datetime import datetime
@@ -7,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from forecaster_app.io import limits
 from forecaster_app.io.context import ReadContext
 from forecaster_app.io.netcdf import StoredGrid, open_netcdf, read_times, text_attribute
 from forecaster_app.io.payload import Payload
@@ -40,6 +42,8 @@ def read(payload: Payload, context: ReadContext) -> Iterator[RadarFrame]:
     with open_netcdf(payload) as dataset:
         variable = find_precipitation(dataset)
         stored = StoredGrid(payload, dataset, variable)
+        if math.prod(variable.shape) > limits.LOADED_CELLS:
+            raise payload.error(limits.TOO_MANY_CELLS)
         clock = _time_variable(payload, dataset, variable)
         times = read_times(clock)
         if int(np.prod(variable.shape[:-2])) != len(times):
@@ -48,6 +52,9 @@ def read(payload: Payload, context: ReadContext) -> Iterator[RadarFrame]:
         if unit not in (*_TO_MM_H, *_TO_MM, "dbz"):
             raise payload.error(f"the unit '{unit}' of '{variable.name}' is not mm/h, mm or dBZ")
         periods = _periods_min(payload, dataset, clock, times) if unit in _TO_MM else None
+        if periods and (bounds := text_attribute(clock, "bounds")) in dataset.variables:
+            # CF lets a time lie anywhere within its bounds, and a frame is timed by its end.
+            times = read_times(dataset[bounds], like=clock)[1::2]
         issued = _issue_time(dataset)
         simulated = text_attribute(dataset, "provenance") == Provenance.SIMULATED
         origin = Provenance.SIMULATED if simulated else Provenance.OBSERVED

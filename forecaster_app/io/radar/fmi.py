@@ -20,7 +20,7 @@ _EARTH_RADIUS_M = 6371288
 
 
 def read(payload: Payload, context: ReadContext) -> Iterator[RadarFrame]:
-    header = re.match(rb"P5\s+((?:#[^\n]*\n)+)\s*(\d+)\s+(\d+)\s+255\s", payload.data)
+    header = re.match(rb"P5\s+((?:#[^\n]*\n)+)\s*(\d+)\s+(\d+)\s+255\s", payload.data[:65_536])
     if header is None:
         raise payload.error("the PGM header is not that of an 8-bit FMI composite")
     comments = [line[1:].split() for line in header[1].decode("latin-1").splitlines()]
@@ -29,8 +29,7 @@ def read(payload: Payload, context: ReadContext) -> Iterator[RadarFrame]:
         raise payload.error(f"it holds {fields['param'][0]}, not reflectivity")
     columns, rows = int(header[2]), int(header[3])
     limits.check_shape(payload.name, (rows, columns))
-    if len(payload.data) - header.end() < rows * columns:
-        raise payload.error(f"the file is cut short: too few values for {rows} × {columns} cells")
+    limits.check_body(payload.name, len(payload.data) - header.end(), (rows, columns), 1)
     stored = np.frombuffer(payload.data, "u1", rows * columns, header.end()).reshape(rows, columns)
 
     crs = (

@@ -27,8 +27,16 @@ def attribute(group: Any, name: str, default: Any = None) -> Any:
     return value.decode("latin-1").strip() if isinstance(value, bytes) else value
 
 
-def raster(payload: Payload, dataset: Any) -> FloatArray:
+def check_raster(payload: Payload, dataset: Any) -> None:
     limits.check_shape(payload.name, dataset.shape)
+    if dataset.dtype.kind not in "iuf":
+        raise payload.error(f"{dataset.name} holds no numbers")
+    if dataset.external or dataset.is_virtual:
+        raise payload.error(f"{dataset.name} keeps its values in another file")
+
+
+def raster(payload: Payload, dataset: Any) -> FloatArray:
+    check_raster(payload, dataset)
     return np.asarray(dataset[...])
 
 

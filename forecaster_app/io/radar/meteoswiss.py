@@ -1,6 +1,7 @@
 """MeteoSwiss's AQC accumulation, a GIF image whose palette indices are the values."""
 
 import re
+import struct
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from io import BytesIO
@@ -16,22 +17,25 @@ from forecaster_app.physics.types import FloatArray
 
 _GRID = Grid("EPSG:21781", 255_000, 480_000, 1000, 1000, 640, 710)
 """The files carry no georeference."""
+_OTHER_GRID = "the image is not on MeteoSwiss's grid of 640 × 710 cells"
 
 
 def read(payload: Payload, context: ReadContext) -> Iterator[RadarFrame]:
     from PIL import Image
 
     label = re.search(rb"PRDT=([A-Z]{3})(\d{9})", payload.data) or re.search(
-        rb"([A-Z]{3})(\d{9})", payload.base_name.encode()
+        rb"([A-Z]{3})(\d{9})", payload.base_name.encode(errors="replace")
     )
     if label is None or label[1] != b"AQC":
         raise payload.error("of the GIF images, only MeteoSwiss's AQC product can be read")
     period = re.search(rb"ACCUm=(\d+)", payload.data)
     if period and int(period[1]) != 5:
         raise payload.error("only the five-minute AQC product has a known scale")
+    if struct.unpack_from("<2H", payload.data.ljust(10), 6) != (_GRID.columns, _GRID.rows):
+        raise payload.error(_OTHER_GRID)
     with Image.open(BytesIO(payload.data)) as image:
         if (image.height, image.width) != _GRID.shape or image.mode not in ("P", "L"):
-            raise payload.error("the image is not on MeteoSwiss's grid of 640 × 710 cells")
+            raise payload.error(_OTHER_GRID)
         stored = np.asarray(image)
     time = datetime.strptime(label[2].decode(), "%y%j%H%M").replace(tzinfo=UTC)
     rate = decode_values(stored, _convert)

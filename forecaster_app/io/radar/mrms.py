@@ -10,7 +10,7 @@ from forecaster_app.io.context import ReadContext
 from forecaster_app.io.errors import FileError
 from forecaster_app.io.payload import Payload
 from forecaster_app.io.text import parse_time
-from forecaster_app.io.wmo_binary import opened, split_messages
+from forecaster_app.io.wmo_binary import check_count, opened, split_messages
 from forecaster_app.physics.grid import Grid
 from forecaster_app.physics.radar.frame import RadarFrame
 
@@ -39,6 +39,7 @@ def _frame(payload: Payload, message: bytes) -> RadarFrame:
             raise payload.error("the grid is not MRMS's: latitude–longitude from the north-west")
         rows, columns = get("Nj"), get("Ni")
         limits.check_shape(payload.name, (rows, columns))
+        check_count(payload, eccodes, handle, rows * columns)
         width, height = get("iDirectionIncrementInDegrees"), get("jDirectionIncrementInDegrees")
         west = (get("longitudeOfFirstGridPointInDegrees") + 180) % 360 - 180 - width / 2
         north = get("latitudeOfFirstGridPointInDegrees") + height / 2

@@ -18,14 +18,23 @@ from forecaster_app.physics.types import FloatArray, Provenance
 
 _QUANTITIES = ("RATE", "ACRR", "DBZH", "DBZ", "TH")
 """In order of preference."""
+_NO_MAPS = ("CVOL", "XSEC", "VP", "RHI", "RAY", "ELEV", "PIC", "VSP", "HSP")
+"""Objects and products; the last two are the side panels of a maximum."""
+_GEOGRAPHY = (
+    "projdef", "xsize", "ysize", "xscale", "yscale",
+    "UL_lat", "UL_lon", "LL_lat", "LL_lon", "UR_lat", "UR_lon",
+)  # fmt: skip
 
 
 def read(payload: Payload, context: ReadContext) -> Iterator[RadarFrame]:
     with open_hdf5(payload) as file:
+        if (kind := attribute(file["what"], "object", "COMP")) in _NO_MAPS:
+            raise payload.error(f"it holds the ODIM object {kind}, not a map or a polar volume")
         layers = [
             dataset[name]
             for dataset in (file[name] for name in numbered(file, "dataset"))
             for name in numbered(dataset, "data")
+            if _what(dataset[name], "product", "") not in _NO_MAPS
         ]
         held = [_what(layer, "quantity", "?") for layer in layers]
         quantity = next((name for name in _QUANTITIES if name in held), None)
@@ -67,16 +76,21 @@ def _frame(payload: Payload, file: Any, layer: Any, quantity: str) -> RadarFrame
         raise payload.error("the accumulation's start and end times give no period")
     zr = None if quantity in ("RATE", "ACRR") else ZR()
     gain, offset = _what(layer, "gain", 1.0), _what(layer, "offset", 0.0)
-    nodata, undetect = _what(layer, "nodata", np.nan), _what(layer, "undetect", np.nan)
+    if not (gain and np.isfinite(gain + offset)):
+        raise payload.error(f"its gain of {gain} and offset of {offset} give no values")
+    image = raster(payload, layer["data"])
+    # The marks are doubles, and match an image of singles only when rounded like it.
+    like_image = np.float32 if image.dtype.str[1:] == "f4" else float
+    nodata, undetect = (like_image(_what(layer, mark, np.nan)) for mark in ("nodata", "undetect"))
 
     def convert(stored: FloatArray) -> FloatArray:
         value = stored * gain + offset
         rate = zr.rate_mm_h(value) if zr else np.maximum(value, 0) * 60 / (period_min or 60)
         return np.where(stored == undetect, 0, np.where(stored == nodata, np.nan, rate))
 
-    rate = decode_values(raster(payload, layer["data"]), convert)
+    rate = decode_values(image, convert)
     return RadarFrame(
-        _grid(file["where"], rate.shape),
+        _grid(payload, layer, rate.shape),
         end if forecast else stamp,
         rate,
         payload.name,
@@ -88,15 +102,32 @@ def _frame(payload: Payload, file: Any, layer: Any, quantity: str) -> RadarFrame
     )
 
 
-def _grid(where: Any, shape: tuple[int, ...]) -> Grid:
-    crs = attribute(where, "projdef").replace("+units=km", "+units=m")
-    width, height = attribute(where, "xscale"), attribute(where, "yscale")
-    corner = "UL" if "UL_lon" in where.attrs else "LL"
+def _grid(payload: Payload, layer: Any, shape: tuple[int, ...]) -> Grid:
+    """The corners are the outer ones of the corner cells, and the nearest `where` counts."""
+    where = {
+        name: attribute(group["where"], name)
+        for group in (layer.file, layer.parent, layer)
+        if "where" in group
+        for name in group["where"].attrs
+        if name in _GEOGRAPHY
+    }
+    if (where.get("ysize", shape[0]), where.get("xsize", shape[1])) != shape:
+        raise payload.error("the image is not of the size that its header states")
+    crs = where["projdef"].replace("+units=km", "+units=m")
+    # The scales are in the projection's unit, though some give metres whatever that is.
+    unit = 1000 if crs != where["projdef"] and where["xscale"] < 20 else 1
+    width, height = where["xscale"] * unit, where["yscale"] * unit
+    corner = "UL" if "UL_lon" in where else "LL"
     row, column = Grid(crs, 0, 0, 1, 1, 1, 1).row_column(
-        attribute(where, f"{corner}_lat"), attribute(where, f"{corner}_lon")
+        where[f"{corner}_lat"], where[f"{corner}_lon"]
     )
     west, north = float(column) + 0.5, -float(row) - 0.5
     if corner == "LL":
         north += shape[0] * height
     digits = 0 if width > 10 else 6
-    return Grid(crs, round(west, digits), round(north, digits), width, height, shape[0], shape[1])
+    grid = Grid(crs, round(west, digits), round(north, digits), width, height, shape[0], shape[1])
+    if "UR_lon" in where:
+        row, column = grid.row_column(where["UR_lat"], where["UR_lon"])
+        if not np.hypot(row + 0.5, column + 0.5 - grid.columns) < 2 + 0.1 * max(shape):
+            raise payload.error("its corners do not agree with its projection and cell size")
+    return grid

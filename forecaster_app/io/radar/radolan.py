@@ -24,7 +24,7 @@ _CELLS_TO_ANCHOR = {
 }
 """Per grid: kilometres from its northern and western edges to 51° N 9° E."""
 
-_NOT_PRECIPITATION = ("RE", "FS", "FQ", "HG", "PG", "PC", "RJ", "%")
+_NOT_PRECIPITATION = ("RD", "RE", "FS", "FQ", "HG", "PG", "PC", "RJ", "%")
 _VALUE, _MISSING, _NEGATIVE, _CLUTTER = 0x0FFF, 0x2000, 0x4000, 0x8000
 
 
@@ -48,12 +48,13 @@ def read(payload: Payload, context: ReadContext) -> Iterator[RadarFrame]:
     limits.check_shape(payload.name, (rows, columns))
     grid = _grid(payload, rows, columns, int(token(r"VS *(\d+)", "3")))
     one_byte = product in ("RX", "WX", "EX")
-    if len(body) < rows * columns * (1 if one_byte else 2):
-        raise payload.error(f"the file is cut short: too few values for {rows} × {columns} cells")
+    limits.check_body(payload.name, len(body), (rows, columns), 1 if one_byte else 2)
     stored = np.frombuffer(body, "u1" if one_byte else "<u2", rows * columns)
     stored = stored.reshape(rows, columns)[::-1]
 
     precision = 10.0 ** int(token(r"PR *E([-+]\d\d)"))
+    if not 0.001 <= precision <= 10:
+        raise payload.error(f"the RADOLAN header is damaged: it gives a precision of {precision:g}")
     in_days = token(r"INT *\d+U(\d)", "0") == "1"
     # The weekly to monthly sums count their interval in tens of minutes.
     unit_min = 1440 if in_days else 10 if product in ("W1", "W2", "W3", "W4") else 1
@@ -73,7 +74,10 @@ def read(payload: Payload, context: ReadContext) -> Iterator[RadarFrame]:
         return np.where(missing, np.nan, rate)
 
     day, hour, minute, month, year = (int(header[i : i + 2]) for i in (2, 4, 6, 13, 15))
-    stamp = datetime(2000 + year, month, day, hour, minute, tzinfo=UTC)
+    try:
+        stamp = datetime(2000 + year, month, day, hour, minute, tzinfo=UTC)
+    except ValueError:
+        raise payload.error("the RADOLAN header is damaged: its date does not exist") from None
     lead_min = int(token(r"VV *(\d+)", "0"))
     clutter = None if one_byte else (stored & _CLUTTER) > 0
     yield RadarFrame(

@@ -11,10 +11,12 @@ import numpy as np
 from forecaster_app.io import limits
 from forecaster_app.io.context import ReadContext
 from forecaster_app.io.payload import Payload
-from forecaster_app.io.radar.hdf5 import attribute, numbered, open_hdf5, raster
+from forecaster_app.io.radar.hdf5 import attribute, check_raster, numbered, open_hdf5, raster
 from forecaster_app.io.radar.knmi import calibration
 from forecaster_app.io.text import parse_time
 from forecaster_app.physics.radar.volume import NO_ECHO_DBZ, Sweep, Volume
+
+_FARTHEST_KM = 1000
 
 
 def read_odim(payload: Payload, context: ReadContext) -> Iterator[Volume]:
@@ -27,9 +29,8 @@ def read_odim(payload: Payload, context: ReadContext) -> Iterator[Volume]:
         source = attribute(what, "source", "")
         named = re.search(r"PLC:([^,;]+)", source) or re.search(r"(?:NOD|RAD):([^,;]+)", source)
         wavelength = attribute(file["how"], "wavelength", 0) if "how" in file else 0
-        for dataset in (file[name] for name in numbered(file, "dataset")):
-            for name in numbered(dataset, "data"):
-                limits.check_shape(payload.name, dataset[name]["data"].shape)
+        datasets = (file[name] for name in numbered(file, "dataset"))
+        _check_scans(payload, [d[name]["data"] for d in datasets for name in numbered(d, "data")])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         with xradar.io.open_odim_datatree(BytesIO(payload.data), mask_and_scale=False) as tree:
@@ -40,7 +41,25 @@ def read_odim(payload: Payload, context: ReadContext) -> Iterator[Volume]:
     # ODIM prescribes centimetres, and some radars give metres.
     centimetres = wavelength * 100 if wavelength < 0.2 else wavelength
     name = named[1] if named else payload.base_name
-    yield Volume.of(name, time, lat, lon, height, sweeps, payload.name, centimetres or None)
+    volume = Volume.of(name, time, lat, lon, height, sweeps, payload.name, centimetres or None)
+    yield _checked(payload, volume)
+
+
+def _check_scans(payload: Payload, scans: list[Any]) -> None:
+    for scan in scans:
+        check_raster(payload, scan)
+    if sum(scan.size for scan in scans) > limits.VOLUME_BINS:
+        raise payload.error(f"the volume is past the limit of {limits.VOLUME_BINS:,} bins")
+
+
+def _checked(payload: Payload, volume: Volume) -> Volume:
+    """A composite's size follows from the ranges, so absurd ones must not get that far."""
+    if not (abs(volume.latitude) <= 90 and abs(volume.longitude) <= 360):
+        raise payload.error("the radar's position is not a latitude and longitude")
+    for sweep in volume.sweeps:
+        if not (-10 <= sweep.elevation_deg <= 91 and 0 < sweep.range_km[-1] <= _FARTHEST_KM):
+            raise payload.error("a sweep has an impossible elevation or range")
+    return volume
 
 
 def _sweep(scan: Any) -> Sweep | None:
@@ -60,8 +79,9 @@ def read_knmi(payload: Payload, context: ReadContext) -> Iterator[Volume]:
         longitude, latitude = np.asarray(file["radar1"].attrs["radar_location"], float).tolist()
         name = attribute(file["radar1"], "radar_name", payload.base_name)
         time = parse_time(attribute(file["overview"], "product_datetime_start"))
-        sweeps = []
-        for scan in (file[group] for group in numbered(file, "scan")):
+        sweeps, scans = [], [file[group] for group in numbered(file, "scan")]
+        _check_scans(payload, [scan["scan_Z_data"] for scan in scans])
+        for scan in scans:
             stored = raster(payload, scan["scan_Z_data"])
             gain, offset = calibration(attribute(scan["calibration"], "calibration_Z_formulas"))
             dbz = np.where(stored == 0, NO_ECHO_DBZ, stored * gain + offset).astype(np.float32)
@@ -70,4 +90,4 @@ def read_knmi(payload: Payload, context: ReadContext) -> Iterator[Volume]:
             sweeps.append(
                 Sweep(round(attribute(scan, "scan_elevation"), 2), azimuth, distance, dbz)
             )
-    yield Volume.of(name, time, latitude, longitude, 0.0, sweeps, payload.name, None)
+    yield _checked(payload, Volume.of(name, time, latitude, longitude, 0.0, sweeps, payload.name))

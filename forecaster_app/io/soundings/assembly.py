@@ -75,7 +75,8 @@ def entry(context: ReadContext, origin: Origin, decode: Callable[[], Levels]) ->
 def _load(origin: Origin, decode: Callable[[], Levels]) -> Sounding:
     notes: list[str] = []
     try:
-        levels = decode()
+        with np.errstate(all="ignore"):
+            levels = decode()
         notes = levels.notes
         if len(levels.columns["pressure_hpa"]) > limits.LEVELS:
             raise ValueError(f"the ascent is past the limit of {limits.LEVELS:,} levels")

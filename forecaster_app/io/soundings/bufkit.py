@@ -49,6 +49,8 @@ def _origin(source: str, block: str) -> Origin:
         match = re.search(rf"\b{name} *= *([^\s=]+)(?=\s)(?! *=)", block[:1000])
         return match[1] if match else ""
 
+    if not field("TIME")[:2].isdecimal():
+        raise ValueError("it has no time")
     time = parse_short_time(field("TIME"))
     return Origin(
         source,

@@ -30,6 +30,7 @@ QUANTITIES = {
 """Per column of `Levels`: our unit, and a pattern for its squashed names."""
 
 _WITH_UNIT_IMPLIED = {"sknt": ("wind_speed_m_s", "kt")}
+_LONGEST_LABEL = 120
 _DRY_ADIABATIC_EXPONENT = 0.2857
 
 
@@ -41,6 +42,8 @@ def _pattern(quantity: str) -> re.Pattern[str]:
 
 def identify(label: str) -> tuple[str, str] | None:
     """Return the quantity and the unit, if any, in a label such as `tmpc` or `Wind speed (kt)`."""
+    if len(label) > _LONGEST_LABEL:
+        return None
     bracketed = re.fullmatch(r"(.*?)\s*[(\[](.*)[)\]]", label)
     name, stated = (bracketed[1], bracketed[2].strip()) if bracketed else (label, "")
     name = squash(name)

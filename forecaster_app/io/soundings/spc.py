@@ -21,16 +21,16 @@ _TITLE = re.compile(r"(\S+)\s+(\d{6}/\d{4})(?:[ \t]+(-?[\d.]+),\s*(-?[\d.]+))?")
 
 
 def read(payload: Payload, context: ReadContext) -> Iterator[SoundingEntry]:
-    text, previous = payload.text, 0
+    text, previous, line = payload.text, 0, 1
     for block in re.finditer(r"%RAW%([^%]*)", text, re.IGNORECASE):
         origin = Origin(payload.name)
         if title := _TITLE.search(text, max(previous, block.start() - 600), block.start()):
             with suppress(ValueError):
                 place = position(float(title[3] or "nan"), float(title[4] or "nan"))
                 origin = Origin(payload.name, title[1], None, parse_short_time(title[2]), *place)
-        line = text.count("\n", 0, block.start()) + 1
+        line += text.count("\n", previous, block.start())
         yield entry(context, origin, partial(_levels, block[1], line))
-        previous = block.end()
+        previous, line = block.end(), line + block[1].count("\n")
 
 
 def _levels(block: str, first_line: int) -> Levels:

@@ -22,6 +22,8 @@ _CORRECTION = re.compile(r"\b[A-Z]{4} \d{6}( +C[CO][A-Z])?")
 _DATE = re.compile(r"(0[1-9]|[12]\d|3[01]|5[1-9]|[67]\d|8[01])([01]\d|2[0-3])[\d/]")
 _AFTER_TEMPERATURES = ("88999", "77999", "21212", "31313", "41414", "51515")
 _WRAPPED = re.compile(r"(?<!\S)([\d/]{1,4})\n([\d/]{1,4})(?!\S)")
+_MOST_GROUPS = 5000
+"""Ten times the longest real part; what follows is a report without an end."""
 
 
 class _Report(NamedTuple):
@@ -30,7 +32,7 @@ class _Report(NamedTuple):
     station: str
     groups: list[str]
     place: tuple[float | None, float | None]
-    corrected: bool
+    corrected: bool = False
 
     @property
     def has_levels(self) -> bool:
@@ -64,7 +66,6 @@ def read(payload: Payload, context: ReadContext) -> Iterator[SoundingEntry]:
 
 def _reports(text: str) -> Iterator[_Report]:
     for part in PART.finditer(text):
-        headings = _CORRECTION.findall(text, max(0, part.start() - 80), part.start())
         start = part.end()
         while True:
             end = _END.search(text, start)
@@ -72,10 +73,11 @@ def _reports(text: str) -> Iterator[_Report]:
             groups = (
                 _WRAPPED.sub(_rejoined, body).split() if re.search(r"\d\n", body) else body.split()
             )
-            report = _report(part[0], groups, bool(headings and headings[-1]))
+            report = _report(part[0], groups[:_MOST_GROUPS])
             if report is None:
                 break
-            yield report
+            headings = _CORRECTION.findall(text, max(0, part.start() - 80), part.start())
+            yield report._replace(corrected=bool(headings and headings[-1]))
             # Later stations of a bulletin need not repeat the part's name.
             if (
                 end is None
@@ -91,7 +93,7 @@ def _rejoined(halves: re.Match[str]) -> str:
     return halves[1] + halves[2] if len(halves[0]) == 6 else halves[0]
 
 
-def _report(name: str, groups: list[str], corrected: bool) -> _Report | None:
+def _report(name: str, groups: list[str]) -> _Report | None:
     place: tuple[float | None, float | None] = (None, None)
     if name.startswith("UU"):
         if len(groups) < 5 or not re.fullmatch(r"99\d{3} [1357]\d{4}", " ".join(groups[2:4])):
@@ -104,7 +106,7 @@ def _report(name: str, groups: list[str], corrected: bool) -> _Report | None:
         return None
     if not _DATE.fullmatch(groups[0]):
         return None
-    return _Report(name[2], groups[0], groups[1], groups[2:], place, corrected)
+    return _Report(name[2], groups[0], groups[1], groups[2:], place)
 
 
 def _time(day: int, hour: int, named: datetime | None, context: ReadContext) -> datetime | None:

@@ -21,6 +21,9 @@ _STANDARD = {
 }  # fmt: skip
 """Per indicator: the pressure, and the usual height, which supplies the digits left out."""
 
+_MOST_SUNK_M = 300.0
+"""In a deep low a level is expected as far below its usual height as the last, up to this."""
+
 _LATER_SECTION = re.compile(r"31313|41414|5(?P<a>[1-9])5(?P=a)5|6(?P<b>[1-9])6(?P=b)6")
 _GROUP = re.compile(r"[\d/]{5}")
 _WIND_SECTION = "21212"
@@ -93,7 +96,7 @@ class Part:
     def _standard_levels(self) -> None:
         table = _STANDARD[self._letter]
         due = ["99", *table] if self._letter == "A" else list(table)
-        index = 0
+        index, sunk_m = 0, 0.0
         while index < len(self._groups) and not _LATER_SECTION.fullmatch(self._group(index)):
             group, air, wind = (self._group(index + offset) for offset in range(3))
             indicator = group[:2]
@@ -103,7 +106,10 @@ class Part:
                     pressure, height, size = self._pressure(group), math.nan, 3
                     self._into.surface_hpa = pressure if pressure > 0 else None
                 else:
-                    pressure, height = table[indicator][0], _height(group, *table[indicator])
+                    pressure, usual_m = table[indicator]
+                    height = _height(group, pressure, usual_m - sunk_m)
+                    if not math.isnan(height):
+                        sunk_m = min(max(usual_m - height, 0), _MOST_SUNK_M)
                     size = 3 if self._has_wind(pressure) else 2
                 size = self._confirmed(index, size, due)
                 if size:

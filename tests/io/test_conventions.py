@@ -1,0 +1,230 @@
+"""What the formats' documentation allows, though common files do not use it."""
+
+import netCDF4
+import numpy as np
+import pytest
+
+from forecaster_app.io.context import ReadContext
+from forecaster_app.io.door import read_paths
+from forecaster_app.io.grids.writer import write_fields
+from forecaster_app.io.wmo_binary import opened
+from forecaster_app.physics.synoptic import sphere
+from forecaster_app.physics.synoptic.model import assemble
+from tests.builders import read_text
+from tests.io.radar.test_radar_formats import hdf5, only, radolan
+from tests.io.test_model_fields import GRIDS, LAT_LON, message, read
+
+ROTATED = {
+    "gridType": "rotated_ll", **LAT_LON, "resolutionAndComponentFlags": 56,
+    "latitudeOfSouthernPoleInDegrees": -40.0, "longitudeOfSouthernPoleInDegrees": 10.0,
+    "latitudeOfFirstGridPointInDegrees": -8.0, "latitudeOfLastGridPointInDegrees": 8.0,
+    "longitudeOfFirstGridPointInDegrees": 350.0, "longitudeOfLastGridPointInDegrees": 12.0,
+}  # fmt: skip
+
+
+def slope(lat, lon):
+    return 250 + lat / 2 + np.cos(np.radians(lon + 60)) * 20
+
+
+def changed(data, values=None, **keys):
+    with opened(data) as (eccodes, handle):
+        for key, value in keys.items():
+            eccodes.codes_set(handle, key, value)
+        if values is not None:
+            eccodes.codes_set_values(handle, values)
+        return eccodes.codes_get_message(handle)
+
+
+@pytest.mark.parametrize("mode", range(0, 256, 16))
+def test_grib_in_every_scanning_mode(mode):
+    westward, northward, by_column, alternating = (mode & bit for bit in (128, 64, 32, 16))
+    lat = np.arange(30.0, 47, 2)[:: 1 if northward else -1]
+    lon = np.arange(170.0, 193, 2)[:: -1 if westward else 1]
+    values = slope(lat[:, None], lon).T if by_column else slope(lat[:, None], lon)
+    if alternating:
+        values[1::2] = values[1::2, ::-1]
+    ends = {
+        f"{name}Of{end}GridPointInDegrees": axis[index]
+        for name, axis in (("latitude", lat), ("longitude", lon))
+        for end, index in (("First", 0), ("Last", -1))
+    }
+    plain = message("regular 2", "t", 850, slope)
+    (field,) = read(changed(plain, values.ravel(), scanningMode=mode, **ends))
+    assert field.values + 273.15 == pytest.approx(slope(*field.grid.all_lat_lon()), abs=0.01)
+
+
+def test_a_staggered_grib_grid_is_refused():
+    (error,) = read(changed(message("regular 2", "t", 850, slope), scanningMode=64 + 8))
+    assert "staggered" in error.cause
+
+
+def test_grib_1_past_the_reach_of_its_length_field():
+    values = np.linspace(250, 260, 3000 * 1900)
+    large = changed(message("regular 1", "t", 850, slope), values, Ni=3000, Nj=1900)
+    assert len(large) > 2**24
+    first, second = read(large + message("regular 1", "t", 500, slope))
+    assert (first.grid.shape, second.level_hpa) == ((1900, 3000), 500)
+
+
+def assert_blows_to_the_pole(model):
+    """A wind along the y axis heads for the rotated pole, at 40° N 170° W."""
+    lat, lon = (part[-1, 0] for part in model.grid.all_lat_lon())
+    towards = np.array(sphere.offset_km(lat, lon, 40, -170))
+    wind = model.snapshots[0].wind_m_s[:, 0, -1, 0]
+    assert wind == pytest.approx(10 * towards / np.hypot(*towards), abs=0.02) and wind[0] < -1
+
+
+@pytest.mark.parametrize("edition", [1, 2])
+def test_a_rotated_grib_grid_is_placed_and_its_winds_turned(monkeypatch, tmp_path, edition):
+    monkeypatch.setitem(GRIDS, "rotated", (f"regular_ll_pl_grib{edition}", ROTATED))
+    (field,) = read(message("rotated", "t", 850, slope))
+    assert field.values + 273.15 == pytest.approx(slope(*field.grid.all_lat_lon()), abs=0.01)
+    write_fields(tmp_path / "a.nc", [field])
+    assert read_paths([tmp_path / "a.nc"]).fields[0].grid.matches(field.grid)
+    winds = [
+        message("rotated", name, level, lambda *_, speed=speed: speed)
+        for name, speed in (("u", 0), ("v", 10))
+        for level in (850, 500)
+    ]
+    assert_blows_to_the_pole(assemble(read(b"".join(winds))))
+
+
+def gridded(path, axes, variables, mapping=None, bounds=None):
+    with netCDF4.Dataset(path, "w") as dataset:
+        for name, (unit, values) in axes.items():
+            dataset.createDimension(name, len(values))
+            dataset.createVariable(name, "f8", (name,)).units = unit
+            dataset[name][:] = values
+        for name, (value, attributes) in variables.items():
+            made = dataset.createVariable(name, "f4", tuple(axes))
+            made.setncatts({**attributes, "grid_mapping": "crs"})
+            made[:] = value
+        if mapping:
+            dataset.createVariable("crs", "i4").setncatts(mapping)
+        if bounds:
+            dataset.createDimension("ends", 2)
+            dataset.createVariable("span", "f8", ("time", "ends"))[:] = bounds
+            dataset["time"].bounds = "span"
+    return path
+
+
+def test_a_rotated_cf_grid_is_placed_and_its_winds_turned(tmp_path):
+    axes = {
+        "time": ("hours since 2021-01-16", [0]),
+        "plev": ("hPa", [850, 500]),
+        "rlat": ("degrees", [-8, 0, 8]),
+        "rlon": ("degrees", [-10, 0, 10]),
+    }
+    winds = {
+        name: (speed, {"units": "m s-1", "standard_name": f"grid_{way}_wind"})
+        for name, speed, way in (("U", 0, "eastward"), ("V", 10, "northward"))
+    }
+    pole = {
+        "grid_mapping_name": "rotated_latitude_longitude",
+        "grid_north_pole_latitude": 40.0,
+        "grid_north_pole_longitude": -170.0,
+    }
+    model = assemble(read_paths([gridded(tmp_path / "a.nc", axes, winds, pole)]).fields)
+    assert model.grid.centre == pytest.approx((50, 10))
+    assert_blows_to_the_pole(model)
+    (error,) = read_paths([gridded(tmp_path / "b.nc", axes, winds)]).problems
+    assert "no grid mapping" in error.cause
+
+
+def rain(path, unit="minutes since 2021-01-16", bounds=((-30, 30),)):
+    axes = {"time": (unit, [0]), "y": ("km", [99, 100, 101]), "x": ("km", [499, 500, 501])}
+    mapping = {
+        "grid_mapping_name": "lambert_azimuthal_equal_area",
+        "latitude_of_projection_origin": 52.0,
+        "longitude_of_projection_origin": 5.0,
+        "false_easting": 500.0,
+        "false_northing": 100.0,
+    }
+    return only(gridded(path, axes, {"precipitation": (2, {"units": "mm"})}, mapping, bounds))
+
+
+def test_cf_false_origin_is_in_the_unit_of_the_axes(tmp_path):
+    assert rain(tmp_path / "a.nc").grid.centre == pytest.approx((52, 5))
+
+
+def test_a_cf_amount_is_timed_by_the_end_of_its_bounds(tmp_path):
+    frame = rain(tmp_path / "a.nc")
+    assert (f"{frame.time:%R}", frame.period_min, frame.rate_mm_h[0, 0]) == ("00:30", 60, 2)
+
+
+@pytest.mark.parametrize(
+    "origin",
+    ["2021-1-16 9", "2021-01-16T09Z", "2021-1-16 3:00:00.0 -6:00", "2021-01-16 10:00 +1",
+     "2021-01-16T14:30:00+05:30", "2021-01-16 09:00:00 UTC"],
+)  # fmt: skip
+def test_cf_reference_times(tmp_path, origin):
+    frame = rain(tmp_path / "a.nc", f"minutes since {origin}", [(-5, 0)])
+    assert f"{frame.time:%F %R}" == "2021-01-16 09:00"
+
+
+def odim(path, more=None, image=None):
+    groups = {
+        "what": {"object": "COMP", "date": "20210116", "time": "120000"},
+        "where": {
+            "projdef": "+proj=laea +lat_0=55 +lon_0=10",
+            "xscale": 2000.0,
+            "yscale": 2000.0,
+            "UL_lat": 55.0,
+            "UL_lon": 10.0,
+        },
+        "dataset1/data1/what": {"quantity": "RATE", "nodata": -9999.9, "undetect": 8888.8},
+    }
+    for name, attributes in (more or {}).items():
+        groups[name] = {**groups.get(name, {}), **attributes}
+    image = np.array([[1, -9999.9], [8888.8, 0]], "f4") if image is None else image
+    layers = [name.removesuffix("what") for name in groups if name.endswith("data1/what")]
+    return hdf5(path, groups, {f"{layer}data": image for layer in layers})
+
+
+def test_odim_marks_are_found_in_an_image_of_singles(tmp_path):
+    np.testing.assert_equal(only(odim(tmp_path / "a")).rate_mm_h, [[1, np.nan], [0, 0]])
+
+
+@pytest.mark.parametrize("scale", [2.0, 2000.0])
+def test_odim_projected_in_kilometres(tmp_path, scale):
+    where = {"projdef": "+proj=laea +lat_0=55 +lon_0=10 +units=km", "xscale": scale}
+    frame = only(odim(tmp_path / "a", {"dataset1/where": {**where, "yscale": scale}}))
+    assert frame.grid.cell_km == 2
+
+
+def test_odim_side_panels_are_no_frames(tmp_path):
+    only(odim(tmp_path / "a", {"dataset2/data1/what": {"quantity": "RATE", "product": "VSP"}}))
+
+
+@pytest.mark.parametrize(
+    ("more", "cause"),
+    [
+        ({"what": {"object": "XSEC"}}, "not a map"),
+        ({"where": {"xsize": 900}}, "size that its header states"),
+        ({"where": {"xscale": 0.0}}, "impossible position or cell size"),
+        ({"where": {"UL_lat": 555.0}}, "impossible position or cell size"),
+        ({"where": {"UR_lat": 55.0, "UR_lon": 14.0}}, "corners do not agree"),
+        ({"dataset1/what": {"gain": np.nan}}, "give no values"),
+    ],
+)
+def test_odim_that_contradicts_itself_is_refused(tmp_path, more, cause):
+    contents = read_paths([odim(tmp_path / "a", more)])
+    assert not contents and cause in contents.problems[0].cause
+
+
+def test_radolan_differences_are_not_rain():
+    (error,) = read(b"RD" + radolan()[2:])
+    assert "neither precipitation nor reflectivity" in error.cause
+
+
+@pytest.mark.parametrize(
+    ("surface", "groups", "heights"),
+    [
+        ("99945", "00960 92170 85850 70370", [170, 850, 2370]),
+        ("99048", "00390 92010 85680 70240", [1010, 1680, 3240]),
+    ],
+)
+def test_temp_heights_get_their_thousands_in_a_deep_low_and_a_high(surface, groups, heights):
+    levels = " ".join(f"{group} 01110 27020" for group in (surface, *groups.split()))
+    contents = read_text(f"TTAA 66127 04018 {levels} 88999 77999=", "20210116", ReadContext())
+    assert contents.soundings[0].sounding.height_m[-3:].tolist() == heights
