@@ -50,6 +50,13 @@ class MapLayer:
     start: datetime | None = None
     """What the minutes of an onset count from."""
 
+    @property
+    def estimate_note(self) -> str:
+        """Return what the cells in `estimated` mean."""
+        if self.quantity in (Quantity.RATE, Quantity.CHANCE, Quantity.AMOUNT):
+            return "estimated from outside coverage"
+        return "amounts are unknown, snow may come earlier"
+
 
 RADAR_LAYERS = {
     "rate": "Precipitation rate",

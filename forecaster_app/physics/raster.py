@@ -113,7 +113,3 @@ def steepness(field: FloatArray) -> FloatArray:
 def eroded(mask: BoolArray, cells: int) -> BoolArray:
     kernel = np.ones((2 * cells + 1,) * 2, np.uint8)
     return cv2.erode(mask.astype(np.uint8), kernel).view(bool)
-
-
-def dilated(mask: BoolArray, cells: int) -> BoolArray:
-    return ~eroded(~mask, cells)

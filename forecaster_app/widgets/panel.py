@@ -100,6 +100,8 @@ class Panel(QWidget):
             self.bench.jobs.drop(self)
             self.say("Hidden during the exercise.")
             return
+        if self.working and not self.has_content and self.result is _NOTHING_YET:
+            self.message.setText(f"{self.working}…")
         ask = Ask(
             desk.products, desk.state, desk.shown, self.choice(), lambda *_: None, desk.guided
         )

@@ -164,7 +164,7 @@ def test_every_map_layer_draws(window, profile, shower):
     for title, layers in (("Winter", WINTER_LAYERS), ("Radar", RADAR_LAYERS)):
         window.show_tab(title)
         for name in layers:
-            window.tab.map.select_layer(name)
+            window.tab.map.layers.setCurrentIndex(window.tab.map.layers.findData(name))
             window.bench.jobs.wait()
             assert window.tab.map.has_content != (name == "tops"), window.tab.map.message.text()
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from forecaster_app.physics.changeover import sources as traits
 from forecaster_app.physics.changeover.carried import hours_between
-from forecaster_app.physics.changeover.field import NOTABLE_UNKNOWN_H, TRACE_MM_H, Changeover
+from forecaster_app.physics.changeover.field import TRACE_MM_H, Changeover
 from forecaster_app.physics.changeover.sources import Source, structure_of
 from forecaster_app.physics.place import Place
 from forecaster_app.physics.precipitation.calls import Call
@@ -216,10 +216,6 @@ class PlaceTimeline:
     def now(self) -> Node | None:
         """Return the budget at the start, or at the profile's time if that is later."""
         return self.node_at(max(0.0, self.nodes[0].hour)) if self.nodes else None
-
-    @property
-    def has_unknown_amounts(self) -> bool:
-        return any(node.unknown_h > NOTABLE_UNKNOWN_H for node in self.nodes if node.hour >= 0)
 
     @cached_property
     def _extreme_spells(self) -> tuple[list[Spell], list[Spell]]:

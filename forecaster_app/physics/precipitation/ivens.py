@@ -65,11 +65,6 @@ def melting_margin_mm(intensity_mm_h: ArrayLike) -> Any:
     return (2.497 * power + 1.524) * power + 0.235
 
 
-def melting_depth_m(intensity_mm_h: float) -> float:
-    """Return the depth over which nine tenths of the snow melts."""
-    return float(273 * intensity_mm_h**0.34 + 84)
-
-
 def call_codes(to_go_mm: ArrayLike, margin_mm: ArrayLike, structure: ArrayLike) -> IntArray:
     """Return places in `CALLS` for Rc − R, Rc − R'c and the structure."""
     to_go = np.asarray(to_go_mm)

@@ -115,14 +115,6 @@ def wet_bulb_c(
     return result
 
 
-def wet_bulb_potential_c(
-    pressure_hpa: FloatArray, temperature_c: FloatArray, dewpoint: FloatArray
-) -> FloatArray:
-    """Return θw: the wet-bulb temperature brought down the moist adiabat to 1000 hPa."""
-    level = condensation_level(pressure_hpa, temperature_c, np.minimum(dewpoint, temperature_c))
-    return along_moist_adiabat_c(*level, 1000.0)
-
-
 def dewpoint_from_wet_bulb_c(
     pressure_hpa: FloatArray, temperature_c: FloatArray, wet_bulb: FloatArray
 ) -> FloatArray:

@@ -27,8 +27,6 @@ class LayerMap(Panel):
 
     title = "Map"
     follows_time = True
-    estimate_note = ""
-    """What cells mean through which the hatching shows."""
 
     def __init__(self, bench: Bench, layers: Mapping[str, str]) -> None:
         super().__init__(bench)
@@ -47,9 +45,6 @@ class LayerMap(Panel):
 
     def choice(self) -> Any:
         return self.layers.currentData()
-
-    def select_layer(self, name: str) -> None:
-        self.layers.setCurrentIndex(self.layers.findData(name))
 
     def layer(self, ask: Ask) -> MapLayer | None:
         raise NotImplementedError
@@ -75,7 +70,7 @@ class LayerMap(Panel):
         canvas.set_image(picture.codes, picture.colours)
         notes = [layer.title]
         if layer.estimated is not None and layer.estimated.any():
-            notes.append(f"Hatched colour: {self.estimate_note}")
+            notes.append(f"Hatched colour: {layer.estimate_note}")
         if picture.codes.max() >= DOUBTFUL:
             notes.append("Faded: doubtful, see the cautions")
         canvas.set_heading("\n".join(notes), layer.is_forecast)
@@ -109,7 +104,7 @@ class LayerMap(Panel):
         if cell := layer.grid.cell_at(lat, lon):
             parts.append(picture.describe(cell))
             if layer.estimated is not None and layer.estimated[cell]:
-                parts.append(self.estimate_note)
+                parts.append(layer.estimate_note)
             if layer.clutter is not None and layer.clutter[cell]:
                 parts.append("clutter, filled in from around it")
             if layer.beam_height_km is not None and layer.beam_height_km[cell] > -1:

@@ -33,7 +33,6 @@ class Overlay(NamedTuple):
 
 class RadarMap(LayerMap):
     empty = NO_RADAR
-    estimate_note = "estimated from outside coverage"
     follows_drag = False
     is_guidance = False
 

@@ -79,7 +79,6 @@ class ReviewHeadline(Banner):
 class ForecastMap(LayerMap):
     title = "Forecast"
     empty = _HOW
-    estimate_note = "estimated from outside coverage"
 
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench, {"rate": ""})

@@ -48,7 +48,6 @@ class Overlay(NamedTuple):
 
 class ChangeoverMap(LayerMap):
     empty = _NEEDS_BOTH
-    estimate_note = "amounts are unknown, snow may come earlier"
     working = "Counting the melt budget"
 
     def __init__(self, bench: Bench) -> None:

@@ -43,9 +43,8 @@ def test_wet_bulb_lies_between_dew_point_and_temperature_and_inverts(air):
 def test_theta_w_agrees_with_metpy():
     p, t, td = np.array([850.0, 700.0]), np.array([5.0, -8.0]), np.array([1.0, -20.0])
     expected = calc.wet_bulb_potential_temperature(p * units.hPa, t * units.degC, td * units.degC)
-    assert thermodynamics.wet_bulb_potential_c(p, t, td) == pytest.approx(
-        expected.m_as("degC"), abs=0.15
-    )
+    theta_w = thermodynamics.along_moist_adiabat_c(p, thermodynamics.wet_bulb_c(p, t, td), 1000.0)
+    assert theta_w == pytest.approx(expected.m_as("degC"), abs=0.15)
 
 
 def test_the_freezing_level_is_the_highest_crossing():
