@@ -1,23 +1,52 @@
 """Remembering a product for as long as its inputs stay the same."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
 from typing import Any, TypeVar
+from weakref import WeakSet
 
 Result = TypeVar("Result")
+
+
+@dataclass(eq=False)
+class _Answer:
+    inputs: object
+    result: Any
+
+
+_in_use: ContextVar[set[_Answer]] = ContextVar("in_use")
+
+
+@contextmanager
+def steady_answers() -> Iterator[None]:
+    """Within this, a question keeps its answer, even if another thread asks about newer data."""
+    token = _in_use.set(set())
+    try:
+        yield
+    finally:
+        _in_use.reset(token)
 
 
 class Memo:
     """Keeps the latest result per name. Threads that ask for the same name wait for one answer."""
 
     def __init__(self) -> None:
-        self._locks: dict[str, threading.RLock] = {}
-        self._kept: dict[str, tuple[object, Any]] = {}
+        self._names: dict[str, tuple[threading.RLock, WeakSet[_Answer]]] = {}
+        self._latest: dict[str, _Answer] = {}
 
     def __call__(self, name: str, inputs: object, compute: Callable[[], Result]) -> Result:
-        with self._locks.setdefault(name, threading.RLock()):
-            if name not in self._kept or self._kept[name][0] != inputs:
+        lock, alive = self._names.get(name) or self._names.setdefault(
+            name, (threading.RLock(), WeakSet())
+        )
+        with lock:
+            answer = next((known for known in alive if known.inputs == inputs), None)
+            if answer is None:
                 # The old result goes first: two nowcasts of a continent need not be held at once.
-                self._kept.pop(name, None)
-                self._kept[name] = inputs, compute()
-            return self._kept[name][1]
+                self._latest.pop(name, None)
+                answer = self._latest[name] = _Answer(inputs, compute())
+                alive.add(answer)
+        _in_use.get(set()).add(answer)
+        return answer.result

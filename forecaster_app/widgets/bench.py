@@ -23,6 +23,7 @@ class Bench(QObject):
         super().__init__(parent)
         self.desk = desk
         self.jobs = Jobs(self)
+        self.jobs.faulted.connect(self.problem)
         self.sketch: list[list[tuple[float, float]]] = []
         """Areas drawn on the map, as latitudes and longitudes; `sketched` tells of a change."""
         self.is_sketching = False

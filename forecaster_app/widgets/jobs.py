@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import logging
+import time
+from collections import deque
 from collections.abc import Callable, Hashable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
-from PyQt6.QtCore import QCoreApplication, QEventLoop, QObject, Qt, pyqtSignal
+from PyQt6.QtCore import QCoreApplication, QEventLoop, QObject, Qt, QTimer, pyqtSignal
 
+from forecaster_app.desk.memo import steady_answers
 from forecaster_app.physics.types import ForecasterError, Progress
 
 _WORKERS = 6
+_TURN_S = 0.015
+"""After presenting results for this long, the window draws and takes input before it goes on."""
 _log = logging.getLogger("forecaster")
 
 
@@ -39,6 +44,8 @@ class Jobs(QObject):
     still shown, so that a view keeps moving during a drag.
     """
 
+    faulted = pyqtSignal(str)
+    """Tells of every unexpected exception, also of a job whose failures are passed over."""
     _finished = pyqtSignal(object, object, object)
 
     def __init__(self, parent: QObject | None = None) -> None:
@@ -47,7 +54,11 @@ class Jobs(QObject):
         self._running: dict[Hashable, _Job] = {}
         self._waiting: dict[Hashable, _Job] = {}
         self._closed = False
-        self._finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+        self._ready: deque[tuple[_Job, Callable[[Any], None] | None, Any]] = deque()
+        self._next_turn = QTimer(self)
+        self._next_turn.setSingleShot(True)
+        self._next_turn.timeout.connect(self._deliver_some)
+        self._finished.connect(self._queue, Qt.ConnectionType.QueuedConnection)
 
     def request(
         self,
@@ -104,14 +115,30 @@ class Jobs(QObject):
             job.progress = done, total
 
         try:
-            self._finished.emit(job, job.done, job.work(report))
+            with steady_answers():
+                result = job.work(report)
+            self._finished.emit(job, job.done, result)
         except _Cancelled:
             self._finished.emit(job, None, None)
         except ForecasterError as error:
             self._finished.emit(job, job.failed, str(error))
         except Exception as error:
             _log.exception("A product failed")
-            self._finished.emit(job, job.failed, f"Unexpected fault: {error!r}. It is in the log.")
+            fault = f"Unexpected fault: {error!r}. It is in the log."
+            self.faulted.emit(fault)
+            self._finished.emit(job, job.failed, fault)
+
+    def _queue(self, job: _Job, receiver: Callable[[Any], None] | None, result: Any) -> None:
+        self._ready.append((job, receiver, result))
+        if not self._next_turn.isActive():
+            self._next_turn.start(0)
+
+    def _deliver_some(self) -> None:
+        end = time.perf_counter() + _TURN_S
+        while self._ready and time.perf_counter() < end:
+            # Started first, so that the rest still arrive if this receiver fails or waits.
+            self._next_turn.start(0)
+            self._deliver(*self._ready.popleft())
 
     def _deliver(self, job: _Job, receiver: Callable[[Any], None] | None, result: Any) -> None:
         self._running.pop(job.key, None)
