@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import ctypes
+import gc
 import logging
 import logging.handlers
 import signal
@@ -16,22 +18,49 @@ from forecaster_app.widgets import theme
 from forecaster_app.widgets.qt import application
 from forecaster_app.widgets.window import MainWindow
 
+_M_ARENA_MAX = -8
 _log = logging.getLogger("forecaster")
 
 
 def run_window(begin: Callable[[MainWindow], None], month: tuple[int, int] | None = None) -> int:
     """Open the window, let `begin` give it its data, and run until it is closed."""
+    _share_one_heap()
     running = application()
     settings, problem = load_settings()
     theme.apply(running, settings.theme)
     window = MainWindow(settings, month)
     report_faults(window)
+    favour_the_window()
     if problem:
         window.bench.problem.emit(problem)
     signal.signal(signal.SIGINT, lambda *_: window.close())
     window.show()
     begin(window)
     return running.exec()
+
+
+def _share_one_heap() -> None:
+    """glibc gives each thread a heap, and each would in time grow to hold a whole nowcast."""
+    if sys.platform == "linux":
+        with suppress(OSError, AttributeError):
+            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+
+
+def favour_the_window() -> None:
+    """Keep the workers and the garbage collector from holding the UI thread up."""
+    # Drawing gives up Python's lock hundreds of times, and each time waits this long for a worker.
+    sys.setswitchinterval(0.0005)
+    gc.freeze()
+    modules = len(sys.modules)
+
+    def spare_libraries(phase: str, about: dict[str, int]) -> None:
+        """What an import made stays for good, so no later collection need go through it."""
+        nonlocal modules
+        if phase == "stop" and about["generation"] == 2 and len(sys.modules) > modules:
+            modules = len(sys.modules)
+            gc.freeze()
+
+    gc.callbacks.append(spare_libraries)
 
 
 def report_faults(window: MainWindow) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from PyQt6.QtCore import QPointF, QRectF, Qt, QTimer
 from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
@@ -18,6 +18,15 @@ from forecaster_app.widgets.controls import label
 from forecaster_app.widgets.plots import hatch
 
 FRAMES_PER_SECOND = (2, 4, 8, 15, 30)
+
+
+def _unbroken(times: list[datetime], step: timedelta) -> list[tuple[datetime, datetime]]:
+    """Return the first and last time of each run without a gap."""
+    runs: list[tuple[datetime, datetime]] = []
+    for time in times:
+        first = runs.pop()[0] if runs and time - runs[-1][1] <= step else time
+        runs.append((first, time))
+    return runs
 
 
 class Track(QWidget):
@@ -37,21 +46,22 @@ class Track(QWidget):
         if len(times) < 2 or last is None:
             return
         look = theme.current()
-        step = self._x(times[-1]) - self._x(times[-2])
+        step = times[-1] - times[-2]
         with QPainter(self) as painter:
             painter.fillRect(QRectF(8, 4, self.width() - 16, 9), QColor(look.plot))
-            for time in (time for time in times[1:] if time <= last):
-                painter.fillRect(QRectF(self._x(time) - step, 4, step + 1, 9), QColor(look.accent))
+            for first, final in _unbroken([t for t in times[1:] if t <= last], step):
+                left, right = self._x(first - step), self._x(final) + 1
+                painter.fillRect(QRectF(left, 4, right - left, 9), QColor(look.accent))
             coming = QRectF(self._x(last), 4, self._x(times[-1]) - self._x(last), 9)
             painter.fillRect(coming, theme.tinted(look.forecast, 0.25))
             painter.fillRect(coming, hatch(look.forecast))
             painter.setPen(QColor(look.muted))
             free = 0.0
-            for time in times:
+            for time in (time for time in times if time.minute == 0):
                 text = f"{time:%H:%M}" if time.hour else f"{time:%d %b}"
                 width = self.fontMetrics().horizontalAdvance(text)
                 left = min(max(0.0, self._x(time) - width / 2), self.width() - width)
-                if time.minute == 0 and left >= free:
+                if left >= free:
                     painter.drawText(QPointF(left, self.height() - 4), text)
                     free = left + 1.4 * width
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)

@@ -78,9 +78,9 @@ class MeteogramView(Panel):
         top = max(1.0, float(np.nan_to_num(rate[hours > span[0]]).max())) * 1.1
         kinds = np.select([np.isnan(rate), meteogram.estimated, hours > 0], [3, 2, 1], 0)
         brushes = (
-            look.accent,
-            look.forecast,
-            theme.tinted(look.forecast, 0.35),
+            pg.mkBrush(look.accent),
+            pg.mkBrush(look.forecast),
+            pg.mkBrush(theme.tinted(look.forecast, 0.35)),
             hatch(look.muted, 0.6),
         )
         self._bars.setOpts(

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import math
 from datetime import datetime, timedelta
+from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
+from PyQt6.QtGui import QBrush
 
 from forecaster_app.desk.verdict import snow_rarity
 from forecaster_app.physics.changeover.carried import hours_between
@@ -16,7 +19,7 @@ from forecaster_app.physics.changeover.timeline import Basis, PlaceTimeline
 from forecaster_app.physics.precipitation.assessment import Assessment
 from forecaster_app.physics.precipitation.calls import Call
 from forecaster_app.physics.precipitation.ivens import melting_margin_mm
-from forecaster_app.physics.precipitation.spells import Piece, cut_piece
+from forecaster_app.physics.precipitation.spells import Piece, Spell, cut_piece
 from forecaster_app.widgets import theme
 from forecaster_app.widgets.bench import Bench
 from forecaster_app.widgets.controls import Numbers, first, label, set_tip
@@ -38,6 +41,7 @@ class Stretch(NamedTuple):
     piece: Piece
     basis: Basis
     rc_mm: tuple[float, float]
+    spells: list[Spell]
 
     @property
     def fallen_mm(self) -> tuple[float, float]:
@@ -54,16 +58,16 @@ class Course(NamedTuple):
         budget = assessment.budget
         rcs = [moment.rc_mm for moment in budget.hourly]
         stretches = [
-            Stretch(p, Basis.ASSUMED, (rcs[n], rcs[n + 1])) for n, p in enumerate(budget.pieces)
+            Stretch(p, Basis.ASSUMED, (rcs[n], rcs[n + 1]), list(cut_piece(p, 0.0)))
+            for n, p in enumerate(budget.pieces)
         ]
         return cls(assessment.sounding.origin.time, stretches, 0.0)
 
     @classmethod
     def of_place(cls, timeline: PlaceTimeline) -> Course:
-        nodes = timeline.nodes
         stretches = [
-            Stretch(piece, nodes[n + 1].basis, (nodes[n].rc_mm, nodes[n + 1].rc_mm))
-            for n, piece in enumerate(timeline.pieces())
+            Stretch(piece, end.basis, (start.rc_mm, end.rc_mm), list(cut_piece(piece, TRACE_MM_H)))
+            for piece, (start, end) in zip(timeline.pieces(), pairwise(timeline.nodes), strict=True)
         ]
         return cls(timeline.changeover.start, stretches, TRACE_MM_H)
 
@@ -158,12 +162,12 @@ class BudgetView(Panel):
         top_rate = math.ceil(max(1.0, float(np.nan_to_num(rates).max())))
         scale = _BAR_SHARE * top / top_rate
         self.amounts.getAxis("right").setTicks([[(0, "0"), (top_rate * scale, f"{top_rate}")]])
-        bars = []
+        bars, unknown = [], (top_rate * scale, hatch(look.muted, 0.6))
+        brush = cache(lambda call, opacity: QBrush(theme.tinted(look.calls[call], opacity)))
         for stretch, rate in zip(stretches, rates.tolist(), strict=True):
             opacity = _OPACITY[stretch.basis] if has_radar else 0.6
-            for spell in cut_piece(stretch.piece, least):
-                known = rate * scale, theme.tinted(look.calls[spell.call], opacity)
-                unknown = top_rate * scale, hatch(look.muted, 0.6)
+            for spell in stretch.spells:
+                known = rate * scale, brush(spell.call, opacity)
                 bars.append((*spell[:2], *(unknown if math.isnan(rate) else known)))
         starts, ends, heights, brushes = map(list, zip(*bars, strict=True))
         self._bars.setOpts(x0=starts, x1=ends, height=heights, brushes=brushes)
@@ -186,10 +190,10 @@ class BudgetView(Panel):
         if self.has_content and (origin := self.result[0].origin):
             self.desk.show_time(origin + timedelta(minutes=5 * round(hour * 12)))
 
-    def _read_out(self, hour: float, _: float) -> None:
-        origin, stretches, least = self.result[0] if self.has_content else (None, [], 0)
+    def _read_out(self, hour: float, _mm: float) -> None:
+        origin, stretches, _ = self.result[0] if self.has_content else (None, [], 0)
         for stretch in stretches:
-            for spell in cut_piece(stretch.piece, least):
+            for spell in stretch.spells:
                 if spell.start_h <= hour < spell.end_h:
                     when = (
                         f"{origin + timedelta(hours=hour):%H:%M} UTC"
