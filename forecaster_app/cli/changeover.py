@@ -20,13 +20,13 @@ from forecaster_app.io.places import Report, read_reports
 from forecaster_app.io.radar.cf_writer import write_changeover
 from forecaster_app.io.terrain import read_terrain
 from forecaster_app.physics.changeover.carried import hours_between
-from forecaster_app.physics.changeover.cautions import place_cautions
+from forecaster_app.physics.changeover.cautions import named_cautions
 from forecaster_app.physics.changeover.settings import ChangeoverSettings
 from forecaster_app.physics.changeover.sources import USELESS_H, rank_profiles
 from forecaster_app.physics.changeover.timeline import PlaceTimeline, call_of, would_fall
 from forecaster_app.physics.place import Place
 from forecaster_app.physics.precipitation import spells
-from forecaster_app.physics.precipitation.calls import Call, Severity
+from forecaster_app.physics.precipitation.calls import Call
 from forecaster_app.physics.precipitation.ivens import FITTED_C
 from forecaster_app.physics.radar.nowcast import DEFAULT_LEAD_MIN, LONGEST_LEAD_MIN
 from forecaster_app.physics.radar.sequence import RadarSequence
@@ -94,18 +94,8 @@ def report(
     assert joined is not None
     field = joined.changeover
     timelines = [joined.timeline(place) for place in joined.places(desk.state)]
-    local = [
-        (c.severity, f"{t.place.name}: {c.text}") for t in timelines for c in place_cautions(t)
-    ]
-    said = [text for severity, text in local if severity is Severity.DANGER]
-    said += [caution.text for caution in joined.cautions]
-    for caution in dict.fromkeys(
-        c for t in timelines for c in place_cautions(t) if c.severity is not Severity.DANGER
-    ):
-        names = [t.place.name for t in timelines if caution in place_cautions(t)]
-        said.append(
-            caution.text if len(names) == len(timelines) else f"{', '.join(names)}: {caution.text}"
-        )
+    cautions = sorted([*joined.cautions, *named_cautions(timelines)], key=lambda c: c.severity)
+    said = [caution.text for caution in cautions]
     said += [*warnings, *(repair for source in field.sources for repair in source.sounding.repairs)]
     result: output.Result = {
         "start": field.start,

@@ -8,16 +8,17 @@ from forecaster_app.desk import inventory, sentences
 from forecaster_app.desk.products import Products
 from forecaster_app.desk.state import State
 from forecaster_app.desk.verdict import (
-    all_cautions,
     radar_verdict,
     rain_rarity,
     snow_rarity,
     winter_verdict,
 )
 from forecaster_app.io.cases.notebook import Remark
+from forecaster_app.physics.changeover.cautions import named_cautions
 from forecaster_app.physics.precipitation.calls import Caution, Severity
 from forecaster_app.physics.types import ForecasterError
 
+_STALE = timedelta(minutes=45)
 _REMARKS_KEPT = timedelta(hours=24)
 
 
@@ -47,15 +48,7 @@ def make_briefing(
     if joined:
         timelines = sorted(map(joined.timeline, joined.places(state)), key=sentences.urgency)
         winter = [_with(sentences.place_answer(t), snow_rarity(t)) for t in timelines]
-        for timeline in timelines:
-            own = (c for c in all_cautions(joined, timeline) if c not in joined.cautions)
-            cautions += [
-                c._replace(text=f"{timeline.place.name}: {c.text}")
-                if c.severity is Severity.DANGER
-                else c
-                for c in own
-            ]
-        cautions += joined.cautions
+        cautions = [*named_cautions(timelines), *joined.cautions]
         profiles = [source.sounding.origin for source in joined.changeover.sources]
     elif verdict := winter_verdict(products, state, None):
         entry = products.winter.entry(state)
@@ -78,6 +71,11 @@ def make_briefing(
     times += [("Surface reports", inventory.newest(state.available.reports))] * bool(
         state.available.reports
     )
+    if sequence and state.now - sequence.last.time > _STALE:
+        text = (
+            f"The radar is old: “now” is its last frame, {sequence.last.time:%Y-%m-%d %H:%M} UTC."
+        )
+        cautions.insert(0, Caution(text=text, severity=Severity.DANGER))
     return Briefing(
         title or "Briefing",
         state.now,

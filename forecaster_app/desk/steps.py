@@ -17,6 +17,8 @@ _SOUNDING_LATE = timedelta(hours=15)
 class Steps(NamedTuple):
     times: tuple[datetime, ...] = ()
     last_observed: datetime | None = None
+    basis: str = "observed"
+    """What the data up to `last_observed` is."""
 
 
 class SourceAge(NamedTuple):
@@ -31,17 +33,22 @@ def radar_steps(products: Products, state: State) -> Steps:
     last = sequence.last.time
     leads = leads_until(sequence, max(state.radar.lead_min, sequence.step_min))
     coming = (last + timedelta(minutes=lead) for lead in leads)
-    return Steps((*(frame.time for frame in sequence.frames), *coming), last)
+    return Steps(
+        (*(frame.time for frame in sequence.frames), *coming),
+        last,
+        "simulated" if sequence.simulated else "observed",
+    )
 
 
 def winter_steps(products: Products, state: State) -> Steps:
     """Return the radar's steps; for a profile on its own, the half hours of its budget."""
     entry = products.winter.entry(state)
     launch = entry.origin.time if entry else None
-    if launch is None or products.changeover.is_joinable(state):
+    if entry is None or launch is None or products.changeover.is_joinable(state):
         return radar_steps(products, state)
     halves = range(2 * state.winter.hours + 1)
-    return Steps(tuple(launch + timedelta(minutes=30 * half) for half in halves), launch)
+    times = tuple(launch + timedelta(minutes=30 * half) for half in halves)
+    return Steps(times, launch, str(entry.origin.provenance))
 
 
 def source_ages(products: Products, state: State) -> list[SourceAge]:

@@ -21,6 +21,7 @@ from forecaster_app.widgets import pictures, theme
 
 SUFFIXES = (".html", ".pdf")
 _PICTURE_WIDTH = 330
+_DRAWN_SIZE = 560, 560
 _COLOURS = {
     Severity.DANGER: theme.LIGHT.danger,
     Severity.WARNING: theme.LIGHT.warning,
@@ -29,7 +30,7 @@ _COLOURS = {
 
 
 def draw_views(desk: Desk, briefing: Briefing) -> dict[str, QImage]:
-    return {name: pictures.view_image(desk, name) for name in briefing.views}
+    return {name: pictures.printed_image(desk, name, _DRAWN_SIZE) for name in briefing.views}
 
 
 def _dated(time: datetime | None, now: datetime) -> str:
@@ -57,11 +58,12 @@ def _page(briefing: Briefing, images: Mapping[str, QImage], address: Callable[[s
         f"<li>{escape(name)}: {_dated(time, briefing.time)}</li>"
         for name, time in briefing.data_times
     )
-    figures = " ".join(
+    tags = [
         f"<img alt='{escape(name)}' src='{address(name)}' width='{_PICTURE_WIDTH}' "
         f"height='{_PICTURE_WIDTH * image.height() // image.width()}'>"
         for name, image in images.items()
-    )
+    ]
+    figures = "".join(f"<p>{' '.join(tags[n : n + 2])}</p>" for n in range(0, len(tags), 2))
     return (
         f"<!DOCTYPE html><html lang='en'><head><meta charset='utf-8'><title>{escape(briefing.title)}</title>"
         "<style>body { font-family: sans-serif; color: #111; background: #fff; max-width: 60em; }"
@@ -69,7 +71,7 @@ def _page(briefing: Briefing, images: Mapping[str, QImage], address: Callable[[s
         f"<h1>{escape(briefing.title)}</h1><p>{briefing.time:%a %d %b %Y %H:%M} UTC</p>"
         f"{_answers('Rain, sleet or snow', briefing.winter)}{_answers('Radar', briefing.rain)}"
         f"{'<h2>Remarks</h2>' * bool(remarks)}{remarks}<h2>Cautions</h2><ul>{cautions}</ul>"
-        f"<h2>Data</h2><ul>{times}</ul><p>{figures}</p></body></html>"
+        f"<h2>Data</h2><ul>{times}</ul>{figures}</body></html>"
     )
 
 

@@ -21,6 +21,7 @@ from forecaster_app.physics.verification.radar import Scores
 from forecaster_app.physics.verification.reliability import Reliability
 from forecaster_app.widgets import exports, theme
 from forecaster_app.widgets.bench import Bench
+from forecaster_app.widgets.panel import Panel
 from forecaster_app.widgets.plots import Plot, draw_reliability
 from forecaster_app.widgets.qt import application
 from forecaster_app.widgets.radar.loop import RadarMap
@@ -80,6 +81,21 @@ def view_image(desk: Desk, name: str) -> QImage:
     """Return a tab or one of `VIEWS`."""
     with shown(desk, *(VIEWS.get(name) or (partial(make_tab, name), _TAB_SIZE))) as (view, _):
         return view.grab().toImage()
+
+
+def printed_image(desk: Desk, name: str, size: tuple[int, int]) -> QImage:
+    """Return one of `VIEWS` without its controls, at twice the pixels for print."""
+    with shown(desk, VIEWS[name][0], size) as (view, _):
+        assert isinstance(view, Panel)
+        for number in range(view.bar.count()):
+            if control := view.bar.itemAt(number).widget():
+                control.hide()
+        application().processEvents()
+        image = QImage(view.size() * 2, QImage.Format.Format_RGB32)
+        image.setDevicePixelRatio(2)
+        view.render(image)
+        image.setDevicePixelRatio(1)
+        return image
 
 
 def save_view(path: Path, desk: Desk, name: str) -> None:

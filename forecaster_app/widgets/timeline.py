@@ -42,7 +42,7 @@ class Track(QWidget):
         return 8 + (self.width() - 16) * ((time - times[0]) / (times[-1] - times[0]))
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
-        times, last = self._timeline.steps
+        times, last, _ = self._timeline.steps
         if len(times) < 2 or last is None:
             return
         look = theme.current()
@@ -137,7 +137,7 @@ class Timeline(QWidget):
     def _present(self, found: tuple[Steps, list[SourceAge]]) -> None:
         self.steps, ages = found
         if not self._bench.desk.guided and (last := self.steps.last_observed):
-            self.steps = Steps(tuple(time for time in self.steps.times if time <= last), last)
+            self.steps = self.steps._replace(times=tuple(t for t in self.steps.times if t <= last))
         look = theme.current()
         spans = (
             f"<span style='color:{look.warning if a.is_late else look.muted}'>{a.text}</span>"
@@ -152,18 +152,18 @@ class Timeline(QWidget):
 
     @property
     def index(self) -> int:
-        times, last = self.steps
+        times, last, _ = self.steps
         shown = self._bench.desk.shown or last
         return min(range(len(times)), key=lambda n: abs(times[n] - shown)) if times and shown else 0
 
     def _show_time(self) -> None:
-        times, last = self.steps
+        times, last, _ = self.steps
         if times and last:
             time = times[self.index]
             minutes = (time - last).total_seconds() / 60
             lead = f"+{minutes:.0f} min" if minutes <= 180 else f"+{minutes / 60:g} h"
             self.time.setText(
-                f"{time:%a %H:%M} " + (f"forecast {lead}" if minutes > 0 else "observed")
+                f"{time:%a %H:%M} " + (f"forecast {lead}" if minutes > 0 else self.steps.basis)
             )
         else:
             self.time.setText("")

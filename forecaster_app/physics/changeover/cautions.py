@@ -133,3 +133,17 @@ def place_cautions(timeline: PlaceTimeline) -> list[Caution]:
         later = f"Past the nowcast, its last hour's {assumed[0].intensity_mm_h:.1f} mm/h is assumed to go on."
         cautions.append(Caution(Severity.NOTE, later))
     return cautions
+
+
+def named_cautions(timelines: Sequence[PlaceTimeline]) -> list[Caution]:
+    """Return each caution once, with the places it holds for; a danger always names them."""
+    places: dict[Caution, list[str]] = {}
+    for timeline in timelines:
+        for caution in dict.fromkeys(place_cautions(timeline)):
+            places.setdefault(caution, []).append(timeline.place.name)
+    return [
+        caution
+        if len(names) == len(timelines) and caution.severity is not Severity.DANGER
+        else caution._replace(text=f"{', '.join(names)}: {caution.text}")
+        for caution, names in places.items()
+    ]

@@ -114,9 +114,6 @@ class ChangeoverMap(LayerMap):
         return joined.place(ask.state), "", ask.state.changeover.what_if
 
     def present_overlay(self, overlay: Overlay) -> None:
-        self.estimate_note = (
-            "estimated from outside coverage" if overlay.why_not else type(self).estimate_note
-        )
         self.canvas.set_places(self.desk.state.places, overlay.place)
         self.layers.setVisible(not overlay.why_not)
         self.why_not.setText(overlay.why_not)

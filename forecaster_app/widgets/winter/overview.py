@@ -21,6 +21,7 @@ from forecaster_app.widgets.plots import hour_plot, pen
 from forecaster_app.widgets.winter.profile_view import NO_SOUNDING
 
 _RC_EDGES_MM = (0, 0.1, 1, 3, 5, 10, 20, 50)
+_LONGEST_STEP_H = 6.0
 _SECTION_RANGE_K = 12.0
 
 
@@ -145,7 +146,10 @@ class TimeHeight(Panel):
         left, right, top = hours[0] - usual / 2, hours[-1] + usual / 2, section.heights_m[-1] / 1000
         moments = np.linspace(left, right, 600)
         field = np.array([np.interp(moments, hours, level) for level in section.wet_bulb_c.T])
-        field[:, np.abs(moments[:, None] - hours).min(1) > 1.01 * usual] = np.nan
+        # A model's steps lengthen with lead, which is no gap.
+        steps = np.diff(hours, prepend=-np.inf, append=np.inf)
+        widths = np.clip(np.minimum(steps[:-1], steps[1:]), usual, max(usual, _LONGEST_STEP_H))
+        field[:, (np.abs(moments[:, None] - hours) / widths).min(1) > 1.01] = np.nan
         # The jump in colour at 0 °C is the line that matters.
         cold, warm = theme.tinted(look.accent, 0.3), theme.tinted(look.danger, 0.55)
         scale = pg.ColorMap(
@@ -162,7 +166,7 @@ class TimeHeight(Panel):
         plot.addItem(
             pg.BarGraphItem(
                 x=hours,
-                width=usual,
+                width=widths,
                 y0=-0.09 * top,
                 y1=-0.02 * top,
                 brushes=brushes,
