@@ -69,6 +69,7 @@ def window(qtbot, qapp):
     if not qapp.styleSheet() or not theme.current().is_dark:
         theme.apply(qapp, "dark")
     made = MainWindow(Settings())
+    made.resize(1366, 740)
     qtbot.addWidget(made)
     with qtbot.waitActive(made):
         made.show()

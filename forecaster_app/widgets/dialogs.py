@@ -2,13 +2,18 @@
 
 from pathlib import Path
 
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import QSize, Qt
 from PyQt6.QtWidgets import QDialog, QFileDialog, QInputDialog, QTextBrowser, QVBoxLayout, QWidget
 
 from forecaster_app.io.places import find_place
 from forecaster_app.physics.place import Place
 from forecaster_app.physics.types import ForecasterError
 from forecaster_app.widgets.bench import Bench
+
+
+def fitting_screen(widget: QWidget, width: int, height: int) -> QSize:
+    """Return a size, cut down to what the screen has room for under a title bar."""
+    return QSize(width, height).boundedTo(widget.screen().availableSize() - QSize(0, 28))
 
 
 def ask_text(parent: QWidget, title: str, question: str, text: str = "") -> str | None:
@@ -61,7 +66,7 @@ def show_page(parent: QWidget, title: str, page: str) -> None:
     dialog = QDialog(parent)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.setWindowTitle(title)
-    dialog.resize(560, 600)
+    dialog.resize(fitting_screen(parent, 560, 600))
     text = QTextBrowser()
     text.setOpenLinks(False)
     text.setHtml(page)

@@ -15,7 +15,7 @@ from forecaster_app.desk.desk import Desk
 from forecaster_app.desk.state import State
 from forecaster_app.io.settings import Settings, save_settings, settings_path
 from forecaster_app.physics.types import ForecasterError
-from forecaster_app.widgets import menus, theme
+from forecaster_app.widgets import dialogs, menus, theme
 from forecaster_app.widgets.bench import Bench
 from forecaster_app.widgets.controls import label, set_role
 from forecaster_app.widgets.qt import application
@@ -47,7 +47,7 @@ class MainWindow(QMainWindow):
         self._is_closed = False
         self.setWindowTitle("Forecaster")
         self.setAcceptDrops(True)
-        self.resize(1366, 740)
+        self.resize(dialogs.fitting_screen(self, 1366, 740))
         with suppress(TypeError, AttributeError):
             self.restoreGeometry(
                 QByteArray.fromBase64(settings.layout.get("geometry", "").encode())

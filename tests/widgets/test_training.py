@@ -11,7 +11,7 @@ from forecaster_app.widgets import dialogs
 from forecaster_app.widgets.shift.case_dialogs import SaveCaseDialog
 from forecaster_app.widgets.training.editor import ExerciseEditor
 from tests import builders as made
-from tests.widgets.driving import headline, opened, press
+from tests.widgets.driving import headline, opened, press, type_into
 
 
 def lock(window):
@@ -58,6 +58,7 @@ def test_the_freezing_rain_exercise(window, tmp_path, monkeypatch):
     first = window.desk.state.now
     assert not headline(window)
     assert not window.alerts.isVisible()
+    assert window.tab.map.result[0].layer.calls is None
     lock(window)
     press(window, ".", "Shift+N")
     assert "add up to 0 %" in window.training.refusal.text()
@@ -114,8 +115,8 @@ def test_an_exercise_is_made_from_real_radar(window, data, tmp_path, monkeypatch
 
     opened(window, path)
     assert window.desk.products.radar.sequence(window.desk.state).last.time == stop
-    window.training.answers[0].draw()
-    window.bench.sketch[-1] += [(51, 3), (54, 3), (54, 7), (51, 7)]
+    for corner in ("51, 3", "54, 3", "54, 7", "51, 7"):
+        type_into(window, window.training.answers[0].corner, corner)
     lock(window)
     (area,) = marks()
     assert 0 < area.trainee < area.method

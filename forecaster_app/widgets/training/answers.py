@@ -10,8 +10,10 @@ from PyQt6.QtWidgets import QFormLayout, QGroupBox, QHBoxLayout, QLineEdit, QRad
 
 from forecaster_app.desk.training.marking import wording
 from forecaster_app.io.cases.exercise import Kind, Question, Reply
+from forecaster_app.io.places import parse_place
 from forecaster_app.io.text import parse_time
 from forecaster_app.physics.precipitation.calls import TYPES
+from forecaster_app.physics.types import ForecasterError
 from forecaster_app.widgets.controls import button, label
 
 if TYPE_CHECKING:
@@ -87,6 +89,24 @@ class AreaAnswer(Answer):
         row.addWidget(button("Clear", self._clear))
         row.addWidget(self.nowhere)
         self.rows.addRow(row)
+        self.corner = QLineEdit()
+        self.corner.setPlaceholderText("or type a corner: LAT, LON")
+        self.corner.returnPressed.connect(self._add_typed_corner)
+        self.rows.addRow(self.corner)
+
+    def _add_typed_corner(self) -> None:
+        bench = self._window.bench
+        try:
+            place = parse_place(self.corner.text())
+        except ForecasterError as error:
+            bench.problem.emit(f"{error}.")
+            return
+        if not self._areas:
+            self.draw()
+        self._areas[-1].append((place.latitude, place.longitude))
+        self.corner.clear()
+        self.corner.setFocus()
+        bench.sketched.emit()
 
     def draw(self) -> None:
         bench = self._window.bench

@@ -49,6 +49,7 @@ class Overlay(NamedTuple):
 class ChangeoverMap(LayerMap):
     empty = _NEEDS_BOTH
     working = "Counting the melt budget"
+    is_guidance = False
 
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench, WINTER_LAYERS)
@@ -74,6 +75,8 @@ class ChangeoverMap(LayerMap):
 
     def layer(self, ask: Ask) -> MapLayer | None:
         """Without a profile that fits, the map is the plain radar; without radar, the model's Rc."""
+        if not ask.guided:
+            return radar_layer(ask.products, ask.state, "rate", ask.shown)
         if ask.products.changeover.is_joinable(ask.state):
             return winter_layer(ask.products, ask.state, ask.choice, ask.shown)
         return (
@@ -98,13 +101,15 @@ class ChangeoverMap(LayerMap):
                 "Open radar or a model for the type.",
                 replace(picture, legend=(), unit=""),
             )
-        reports = checked_reports(products, state, time, picture.layer.grid)
+        reports = checked_reports(products, state, time, picture.layer.grid) if ask.guided else []
         can_choose = products.changeover.fitting_model(state) is not None and (
             state.changeover.from_model or not products.changeover.uses_model(state)
         )
         return picture, Overlay(place, why_not, offer, reports, sequence is not None, can_choose)
 
     def overlay(self, ask: Ask) -> tuple[Place | None, str, bool]:
+        if not ask.guided:
+            return ask.state.place, "The type is hidden during the exercise.", False
         try:
             joined = ask.products.changeover.joined(ask.state)
         except NotJoinable as error:
