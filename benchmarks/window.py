@@ -36,6 +36,7 @@ run_window(begin)
 def open_window():
     theme.apply(application(), "dark")
     window = MainWindow(Settings())
+    window.resize(1366, 740)
     window.show()
     return window
 
