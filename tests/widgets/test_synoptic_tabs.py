@@ -73,7 +73,7 @@ def test_a_click_picks_a_source_and_the_result_goes_to_winter_with_its_warning(w
     assessment = window.desk.products.winter.assessment(window.desk.state)
     assert (
         assessment.air.rc_mm == pytest.approx(rc_mm)
-        and "unreliable" in assessment.sounding.repairs[0]
+        and "unreliable" in assessment.sounding.caveats[0]
     )
 
 
