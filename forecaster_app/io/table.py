@@ -23,6 +23,7 @@ from forecaster_app.physics.types import FloatArray
 
 _DELIMITERS = (",", ";", "\t", "|", " ")
 _TITLE_LINES = 200
+_CELL_LINES = 10
 _LONGEST_HEADER = 20_000
 _TITLE_CHARACTERS = 100_000
 _NO_VALUE = (-9999, -999, -8888, -99999, 99999, -999.9, -9999.9, -999.99, -32768)
@@ -56,7 +57,7 @@ class Table:
         """Return a column's cells; all empty if the table lacks it."""
         if name not in self.columns:
             return [""] * len(self.rows)
-        cells = (row[self.columns[name]].strip() for row in self.rows)
+        cells = (row[self.columns[name]].strip().rstrip("\0") for row in self.rows)
         return [c[1:] if c[:1] == "'" and c[1:].startswith(_FORMULA_START) else c for c in cells]
 
     def numbers(self, name: str, strict: bool = False) -> FloatArray:
@@ -155,10 +156,13 @@ def read_table(payload: Payload, recognise: Callable[[list[str]], Columns | None
 def _fill(table: Table, lines: list[str], first_number: int) -> None:
     width = len(table.header)
     needed = max(index for index, name in enumerate(table.header) if name) + 1
-    for number, line in enumerate(lines, first_number):
+    for index, line in enumerate(lines):
+        number = first_number + index
         if not line.strip(' \t,;|"-=') or line.lstrip(' "').startswith("#"):
             continue
         cells = _cells(line, table.delimiter)
+        if line.count('"') % 2:
+            cells = _take_wrapped(table, lines, index) or cells
         if squash(cells[0]) in _SUMMARY_ROWS:
             continue
         if len(cells) < needed or any(cell.strip() for cell in cells[width:]):
@@ -166,6 +170,22 @@ def _fill(table: Table, lines: list[str], first_number: int) -> None:
         elif cells[0].strip() != table.header[0] or [c.strip() for c in cells] != table.header:
             table.rows.append(cells + [""] * (width - len(cells)))
             table.lines.append(number)
+
+
+def _take_wrapped(table: Table, lines: list[str], start: int) -> list[str] | None:
+    """Return a row with line breaks in a quoted cell, and blank the further lines that it took."""
+    for end in range(start + 2, min(start + _CELL_LINES, len(lines)) + 1):
+        row = " ".join(lines[start:end])
+        if row.count('"') % 2 == 0:
+            try:
+                cells = next(csv.reader([row], delimiter=table.delimiter, strict=True))
+            except csv.Error:
+                return None
+            if len(cells) != len(table.header):
+                return None
+            lines[start + 1 : end] = [""] * (end - start - 1)
+            return cells
+    return None
 
 
 def match_columns(header: list[str], patterns: Mapping[str, str]) -> Columns:

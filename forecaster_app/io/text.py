@@ -50,7 +50,11 @@ def decode(data: bytes) -> str:
             # Not final: the start of a file may end in the middle of a character.
             text = codecs.getincrementaldecoder("utf-8")().decode(data)
         except UnicodeDecodeError:
-            text = data.decode("cp1252", "replace")
+            # One stray byte in UTF-8 must not garble all its accents.
+            text = data.decode("utf-8", "replace")
+            broken = text.count("\ufffd")
+            if len(text) - len(text.encode("ascii", "ignore")) <= 2 * broken:
+                text = data.decode("cp1252", "replace")
     if not text.isascii():
         for odd, plain in _LOOK_ALIKES.items():
             text = text.replace(odd, plain)

@@ -266,6 +266,21 @@ def test_places_without_a_position_are_refused(tmp_path, text, cause):
         read_places(tmp_path / "a.csv")
 
 
+@pytest.mark.parametrize(
+    ("rows", "names"),
+    [
+        (b'"De\r\nBilt",52,5\r\nB,51,4', ["De Bilt", "B"]),
+        (b'6" gauge,52,5\n8" gauge,51,4', ['6" gauge', '8" gauge']),
+        ("Brûlé,52,5\n".encode() + b"B\xe9,51,4", ["Brûlé", "B\ufffd"]),
+        ("Brûlé,52,5\nB\0,51,4".encode("cp1252"), ["Brûlé", "B"]),
+    ],
+    ids=["line break in a cell", "lone quotes", "stray byte", "code page"],
+)
+def test_names_as_spreadsheets_save_them(tmp_path, rows, names):
+    (tmp_path / "a.csv").write_bytes(b"name,lat,lon\n" + rows)
+    assert [place.name for place in read_places(tmp_path / "a.csv")] == names
+
+
 PIECES = ["", "\n", " ", ",", '"', "-", "/", "=", "0", "9" * 25, "1e308", "nan", "²", "٣", "\0"]
 
 
