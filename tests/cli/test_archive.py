@@ -123,6 +123,13 @@ def test_a_worker_killed_midway_changes_nothing(run_json, archive, monkeypatch):
                 worker.wait()
 
 
+def test_a_result_is_passed_on_as_soon_as_those_before_it_are_in():
+    arriving = iter([(1, "b"), (0, "a"), (2, "c")])
+    ordered = runner.in_order(arriving)
+    assert [next(ordered), next(ordered)] == [(0, "a"), (1, "b")]
+    assert list(arriving) == [(2, "c")]
+
+
 def test_resampling_days_gives_the_binomial_spread():
     low, high = csi_interval([Contingency(hits=100)] * 200 + [Contingency(misses=100)] * 200)
     assert (low, high) == pytest.approx((0.451, 0.549), abs=0.006)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import logging
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -96,6 +96,17 @@ class Runner:
         for path in self._written:
             with suppress(OSError):
                 path.unlink()
+
+
+def in_order(numbered: Iterable[tuple[int, Result]]) -> Iterator[tuple[int, Result]]:
+    """Yield results by their numbers from 0, holding only those that came before their turn."""
+    early: dict[int, Result] = {}
+    due = 0
+    for number, result in numbered:
+        early[number] = result
+        while due in early:
+            yield due, early.pop(due)
+            due += 1
 
 
 class _Whole:

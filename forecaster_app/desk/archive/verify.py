@@ -12,7 +12,7 @@ from itertools import groupby
 from pathlib import Path
 
 from forecaster_app.desk.archive import tasks
-from forecaster_app.desk.archive.runner import Runner, Task
+from forecaster_app.desk.archive.runner import Runner, Task, in_order
 from forecaster_app.desk.state import RadarSettings
 from forecaster_app.io.payload import list_files
 from forecaster_app.physics.radar.sequence import FrameTimes
@@ -82,12 +82,11 @@ def verify_archive(
             )
         )
     with phase("Scoring") as progress:
-        results = dict(runner.run(scoring, tasks.Scored, progress))
-    # Added in order of time, so that also the sums of floats are the same on any cluster.
-    for number, starts in enumerate(stretches):
-        day, part = starts[0].date(), {tally.key: tally.score for tally in results[number].tallies}
-        found.by_day[day] = verification.merge([found.by_day.get(day, {}), part])
-        found.unreadable += results[number].problems
+        for number, scored in in_order(runner.run(scoring, tasks.Scored, progress)):
+            # Added in order of time, so that also the sums of floats are the same on any cluster.
+            day, part = stretches[number][0].date(), {t.key: t.score for t in scored.tallies}
+            found.by_day[day] = verification.merge([found.by_day.get(day, {}), part])
+            found.unreadable += scored.problems
     found.unreadable = list(dict.fromkeys(found.unreadable))
     return found
 
