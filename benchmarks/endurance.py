@@ -1,0 +1,219 @@
+"""The real window through a simulated week of radar, soundings and feed failures.
+
+A loopback server in another process stands in for DWD, and the window's own feeds poll it. The
+clock runs some 3,000 times too fast. FORECASTER_DAYS=2 makes a shorter run.
+"""
+
+import gc
+import multiprocessing
+import os
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from datetime import UTC, datetime, timedelta
+from functools import lru_cache, partial
+from pathlib import Path
+from unittest.mock import patch
+
+import numpy as np
+import psutil
+from PyQt6.QtCore import Qt, QTimer
+
+from forecaster_app.desk.demonstration import FRONT, PLACES, TRAPPES_LEVELS, write_profile
+from forecaster_app.io.feeds.catalogue import FEEDS
+from forecaster_app.io.radar.cf_writer import write_frames
+from forecaster_app.io.settings import LiveSettings, Settings, save_settings
+from forecaster_app.physics.grid import Grid
+from forecaster_app.physics.radar.simulation import simulate_radar
+from forecaster_app.widgets.application import run_window
+from tests.io.feeds.server import listing, serving
+
+START = datetime(2021, 2, 1, tzinfo=UTC)
+GRID = Grid.around(51.9, 5.0, 250, 2.5)
+HOUR, DAY = 12, 288
+"""In frames, which the clock counts."""
+FRAME_MS = 100
+TARGET_MS = 100
+RADAR = "/weather/radar/composite/rv/"
+SOUNDINGS = "/weather/weather_reports/radiosonde/bufr/"
+FAILURES = {
+    5: (503, {}, b"overloaded"),
+    14: (403, {}, b"forbidden"),
+    19: (200, {"Content-Length": 10_000}, b"cut off"),
+}
+"""What the server answers to everything, by the hour of the day."""
+DAMAGED_EVERY = 97
+TABS = ("Winter", "Radar", "Winter", "Radar", "Review", "Winter")
+"""In turn, for four hours each."""
+CLOCK_READERS = ("io.feeds.request", "io.originals", "desk.state", "widgets.shift.live")
+
+
+def time_of(step):
+    return START + timedelta(minutes=5 * step)
+
+
+def failure_at(step):
+    return FAILURES.get(step % DAY // HOUR)
+
+
+def serve(clock, addresses, folder):
+    """Offer what has been measured by the clock's time; a front passes every day."""
+
+    @lru_cache(2)
+    def frames_from(first):
+        noon = time_of(first // DAY * DAY + DAY // 2)
+        return simulate_radar(GRID, [time_of(first + n) for n in range(4 * HOUR)], noon, FRONT)
+
+    def radar(step):
+        number = step % (4 * HOUR)
+        write_frames(folder / "frame.nc", [frames_from(step - number)[number]])
+        body = (folder / "frame.nc").read_bytes()
+        return body if (step + 1) % DAMAGED_EVERY else body[: len(body) // 2]
+
+    def sounding(step):
+        path = write_profile(folder / "profile.csv", TRAPPES_LEVELS, PLACES[0], time_of(step))
+        header, *rows = path.read_text().splitlines()
+        return "\n".join([f"{header},station", *(f"{row},06260" for row in rows)]).encode()
+
+    def offer(path, name, make, every):
+        def index(_):
+            steps = range(0, clock.value + 1, every)[-DAY:]
+            names = {f"{time_of(step):{name}}": step for step in steps}
+            server.routes.update({path + n: partial(file, step) for n, step in names.items()})
+            return failure_at(clock.value) or listing(*names)
+
+        def file(step, _):
+            return failure_at(clock.value) or make(step)
+
+        server.routes[path] = index
+
+    with serving() as server:
+        offer(RADAR, "radar_%Y%m%d%H%M.nc", radar, 1)
+        offer(SOUNDINGS, "profile_%Y%m%d%H%M.csv", sounding, DAY // 2)
+        addresses.put(server.url)
+        multiprocessing.parent_process().join()
+
+
+class Stalls:
+    """Gaps between the beats of a 5 ms timer on the UI thread, and garbage collections anywhere."""
+
+    def __init__(self, window):
+        self.wall_ms, self.cpu_ms, self.collections_ms = [], [], []
+        self._last = time.perf_counter(), time.thread_time()
+        gc.callbacks.append(self._collecting)
+        timer = QTimer(window, timerType=Qt.TimerType.PreciseTimer, timeout=self._beat)
+        timer.start(5)
+
+    def _beat(self):
+        (wall, cpu), self._last = self._last, (time.perf_counter(), time.thread_time())
+        self.wall_ms.append(1000 * (self._last[0] - wall))
+        self.cpu_ms.append(1000 * (self._last[1] - cpu))
+
+    def _collecting(self, phase, _):
+        if phase == "start":
+            self._began = time.thread_time()
+        else:
+            self.collections_ms.append(1000 * (time.thread_time() - self._began))
+
+    def take(self):
+        """Describe the stalls since the last call."""
+        wall, cpu, collections = self.wall_ms, self.cpu_ms, self.collections_ms
+        self.wall_ms, self.cpu_ms, self.collections_ms = [], [], []
+        return (
+            f"{max(wall):7.0f} {np.sum(np.array(wall) > TARGET_MS):4} {np.percentile(wall, 99):5.0f}"
+            f" {max(cpu):6.0f} {max(collections, default=0):5.0f}"
+        )
+
+
+class Week:
+    """Moves the clock, and does what a forecaster does: change tabs, play the loop, acknowledge."""
+
+    def __init__(self, clock, days, server_id, window):
+        self._clock, self._days, self._server_id, self._window = clock, days, server_id, window
+        self._began = self._moved = time.perf_counter()
+        self._sampler, self._samples = ThreadPoolExecutor(1), []
+        self._stalls = Stalls(window)
+        QTimer(window, timeout=self._advance).start(FRAME_MS)
+        print(
+            f"{GRID.describe()}, {len(PLACES)} places; the most of each day, stalls in ms\n"
+            "day     s   MB readers threads files frames alerts"
+            "   stall >100  99 %  UI CPU   GC"
+        )
+        window.resume()
+
+    def _advance(self):
+        window, step = self._window, self._clock.value
+        newest = max((frame.time for frame in window.desk.state.holdings.frames), default=START)
+        if newest < time_of(step - HOUR // 2) and not failure_at(step):
+            # The clock waits for a slow machine, so that no frame is missed.
+            if time.perf_counter() - self._moved > 60:
+                print(f"No radar has arrived since {newest}.")
+                window.close()
+            return
+        self._clock.value, self._moved = (step := step + 1), time.perf_counter()
+        if step % HOUR == HOUR // 2:
+            self._samples.append(self._sampler.submit(self._sample))
+        if step % (4 * HOUR) == 0:
+            window.show_tab(TABS[step // (4 * HOUR) % len(TABS)])
+            window.alerts.acknowledge()
+        if step % (DAY // 2) in (6 * HOUR, 7 * HOUR):
+            window.timeline.toggle_play()
+            window.timeline.go_to(None)
+        if step % DAY == 0:
+            samples = [sample.result() for sample in self._samples]
+            memory, readers, threads, files, frames, alerts = np.max(samples, axis=0)
+            self._samples.clear()
+            print(
+                f"{step // DAY:3} {time.perf_counter() - self._began:5.0f} {memory:4} {readers:7}"
+                f" {threads:7} {files:5} {frames:6} {alerts:6} {self._stalls.take()}",
+                flush=True,
+            )
+        if step == self._days * DAY:
+            window.close()
+
+    def _sample(self):
+        own, desk = psutil.Process(), self._window.desk
+        return (
+            own.memory_info().rss >> 20,
+            sum(reader.memory_info().rss for reader in self._readers(own)) >> 20,
+            own.num_threads(),
+            own.num_handles() if psutil.WINDOWS else own.num_fds(),
+            len(desk.state.holdings.frames),
+            len(desk.shift.alerts),
+        )
+
+    def _readers(self, own):
+        return (child for child in own.children() if child.pid != self._server_id)
+
+
+def main():
+    if not os.environ.get("DISPLAY"):
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    context = multiprocessing.get_context("spawn")
+    clock, addresses = context.RawValue("i", 0), context.SimpleQueue()
+
+    class Simulated(datetime):
+        @classmethod
+        def now(cls, tz=None):
+            return time_of(clock.value)
+
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        server = context.Process(target=serve, args=(clock, addresses, folder), daemon=True)
+        server.start()
+        stack.callback(server.terminate)
+        url, every_min = addresses.get(), FRAME_MS / 60_000
+        feeds = {
+            "dwd-radar": FEEDS["dwd-radar"]._replace(url=url, every_min=every_min),
+            "dwd-soundings": FEEDS["dwd-soundings"]._replace(url=url, every_min=6 * every_min),
+        }
+        stack.enter_context(patch.dict(FEEDS, feeds, clear=True))
+        stack.enter_context(patch.dict(os.environ, FORECASTER_HOME=str(folder), no_proxy="*"))
+        for module in CLOCK_READERS:
+            stack.enter_context(patch(f"forecaster_app.{module}.datetime", Simulated))
+        live = LiveSettings(feeds=list(feeds), cache_mb=20)
+        save_settings(Settings(places=list(PLACES), live=live))
+        days, weeks = int(os.environ.get("FORECASTER_DAYS", 7)), []
+        run_window(lambda window: weeks.append(Week(clock, days, server.pid, window)))
+        print(f"faults in the log: {(folder / 'forecaster.log').read_text() or 'none'}")
