@@ -38,7 +38,7 @@ def read_cases(path: Path, levels: Path | None = None) -> CaseTable:
         raise payload.error(f"the table lacks the columns {', '.join(lacking)}{advice}")
     profiles = {}
     if levels:
-        entries = delimited.read(read_single(levels), ReadContext())
+        entries = delimited.read(read_single(levels), ReadContext(), strict=True)
         profiles = {entry.origin.station: entry for entry in entries}
     values = np.column_stack([table.numbers(name, strict=True) for name in (*_SURFACE, *_AREAS)])
     table.refuse_broken()

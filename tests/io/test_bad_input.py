@@ -281,6 +281,13 @@ def test_names_as_spreadsheets_save_them(tmp_path, rows, names):
     assert [place.name for place in read_places(tmp_path / "a.csv")] == names
 
 
+def test_a_broken_level_does_not_silently_change_the_scores(tmp_path):
+    (tmp_path / "a.csv").write_text("case_id,observed\nA,snow\n")
+    (tmp_path / "b.csv").write_text("case_id,pressure_hpa,t_c\nA,1000,1\nA,900,(2)\nA,700,-9\n")
+    with pytest.raises(FileError, match=r"b\.csv, line 3"):
+        read_cases(tmp_path / "a.csv", tmp_path / "b.csv")
+
+
 PIECES = ["", "\n", " ", ",", '"', "-", "/", "=", "0", "9" * 25, "1e308", "nan", "²", "٣", "\0"]
 
 

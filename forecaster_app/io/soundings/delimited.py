@@ -42,7 +42,8 @@ def _recognise(header: list[str]) -> Columns | None:
     return columns if {"pressure_hpa", "temperature_c"} <= columns.keys() else None
 
 
-def read(payload: Payload, context: ReadContext) -> Iterator[SoundingEntry]:
+def read(payload: Payload, context: ReadContext, strict: bool = False) -> Iterator[SoundingEntry]:
+    """With `strict`, for those who show no notes, a broken row is an error."""
     table = read_table(payload, _recognise)
     if table is None:
         raise payload.error(
@@ -54,6 +55,8 @@ def read(payload: Payload, context: ReadContext) -> Iterator[SoundingEntry]:
         table.refuse_broken()
         raise payload.error("the table has a header but no levels")
     values = {quantity: table.numbers(quantity) for quantity in units}
+    if strict:
+        table.refuse_broken()
     good = np.array([line not in table.broken for line in table.lines])
     good &= np.isfinite(list(values.values())).any(0)
     texts = {name: table.texts(name) for name in ("station", "name", "provenance")}
