@@ -1,5 +1,6 @@
 """Starting Qt, with a screen or without."""
 
+import locale
 import logging
 import os
 from functools import cache
@@ -23,6 +24,8 @@ def application(offscreen: bool = False) -> QApplication:
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
         qInstallMessageHandler(lambda kind, context, text: _log.debug("Qt: %s", text))
     made = QApplication(["forecaster"])
+    # Qt adopts the machine's locale, which would put its day names among our English words.
+    locale.setlocale(locale.LC_TIME, "C")
     made.setApplicationName("Forecaster")
     icon = QPixmap()
     icon.loadFromData(resource_bytes("icon.svg"))

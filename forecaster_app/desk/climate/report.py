@@ -17,6 +17,7 @@ from forecaster_app.physics.climate.extremes import ReturnCurve, quiet
 from forecaster_app.physics.climate.years import PARTS_OF_YEAR, Months
 from forecaster_app.physics.types import ForecasterError, Progress
 
+_FORMAT_VERSION = 1
 USUAL_PERIODS = (2.0, 5.0, 10.0, 25.0, 50.0, 100.0)
 LEVELS = "return_levels"
 Row = dict[str, Any]
@@ -79,8 +80,8 @@ class Sheet:
         ]
 
     def save(self, path: Path) -> None:
-        rows = ([_stored(value) for value in row] for row in self.values)
-        write_table(path, [column.key for column in self.columns], rows)
+        rows = ([*map(_stored, row), _FORMAT_VERSION] for row in self.values)
+        write_table(path, [*(column.key for column in self.columns), "format_version"], rows)
 
 
 def _is_missing(value: Any) -> bool:
