@@ -228,12 +228,13 @@ def _best(basis: Nowcaster) -> Iterator[_Step]:
         return
     seen = ~np.isnan(basis.sequence.last.rate_mm_h)
     painter = Painter(basis.history, basis.outlooks[0])
-    for outlook, (moved, _) in zip(basis.outlooks[1:], _extrapolation(basis), strict=True):
+    origins, moving = basis.motion.cell_origins(basis.leads_min), _extrapolation(basis)
+    for outlook, origin in zip(basis.outlooks[1:], origins, strict=True):
         rate = painter.paint(outlook)
-        inflow = np.isnan(moved)
+        inflow = ~raster.sample_mask(seen, origin)
         detail = 1 - outlook.lead_min / _DETAIL_LIFETIME_MIN
         if detail > 0:
-            rate = np.where(inflow, rate, rate + detail * (moved - rate))
+            rate = np.where(inflow, rate, rate + detail * (next(moving)[0] - rate))
         np.putmask(rate, inflow & ~seen, np.nan)
         yield rate, inflow & seen
 
