@@ -9,7 +9,7 @@ from forecaster_app.cli import loading, options, output
 from forecaster_app.cli.nowcast import given_places, places_options
 from forecaster_app.desk.cases import make_case, usual_stretch
 from forecaster_app.io.cases.case_file import Case, is_case, read_case, write_case
-from forecaster_app.io.cases.notebook import Observation, Remark
+from forecaster_app.io.cases.notebook import Remark
 from forecaster_app.io.originals import Original
 from forecaster_app.io.places import read_reports
 from forecaster_app.physics.place import Place
@@ -73,9 +73,7 @@ def command(
     first, last = (before.start, before.end) if before else usual_stretch(desk.state)
     first, last = start or first, end or last
     notes.remarks += [Remark(first, text) for text in remark]
-    notes.observed += [
-        Observation(*report) for report in (read_reports(observed) if observed else ())
-    ]
+    notes.observed += read_reports(observed) if observed else []
     name = title or (before.title if before else f"Case of {first:%Y-%m-%d}")
     case, originals = make_case(
         desk.state, desk.shift, name, first, last, before.exercise if before else None

@@ -8,15 +8,16 @@ from typing import Any
 import click
 
 from forecaster_app.cli import loading, options, output
-from forecaster_app.cli.nowcast import given_places, places_options
+from forecaster_app.cli.nowcast import given_places, places_options, start_and_lead
 from forecaster_app.cli.sounding import origin_result
 from forecaster_app.desk.changeover import Joined, NotJoinable
 from forecaster_app.desk.desk import Desk
 from forecaster_app.desk.sentences import place_answer, urgency
 from forecaster_app.desk.winter import first_readable, timestamp
+from forecaster_app.io.cases.notebook import Observation
 from forecaster_app.io.door import Contents, read_paths
 from forecaster_app.io.errors import FileError
-from forecaster_app.io.places import Report, read_reports
+from forecaster_app.io.places import read_reports
 from forecaster_app.io.radar.cf_writer import write_changeover
 from forecaster_app.io.terrain import read_terrain
 from forecaster_app.physics.changeover.carried import hours_between
@@ -28,7 +29,6 @@ from forecaster_app.physics.place import Place
 from forecaster_app.physics.precipitation import spells
 from forecaster_app.physics.precipitation.calls import Call
 from forecaster_app.physics.precipitation.ivens import FITTED_C
-from forecaster_app.physics.radar.nowcast import DEFAULT_LEAD_MIN, LONGEST_LEAD_MIN
 from forecaster_app.physics.radar.sequence import RadarSequence
 from forecaster_app.physics.types import ForecasterError
 from forecaster_app.physics.verification.ptype import TypeScore, observed_call
@@ -66,12 +66,13 @@ def _place_result(timeline: PlaceTimeline) -> output.Result:
     return result
 
 
-def _report_scores(joined: Joined, reports: list[Report]) -> tuple[list[output.Result], int]:
+def _report_scores(joined: Joined, reports: list[Observation]) -> tuple[list[output.Result], int]:
     """Return scores for reports up to the start and after it, and how many could not be used."""
     pairs: dict[str, list[tuple[Call, Call]]] = {"analysis": [], "forecast": []}
-    for time, place, label in reports:
-        hour = hours_between(joined.changeover.start, time)
-        observed, called = observed_call(label), would_fall(joined.timeline(place).node_at(hour))
+    for seen in reports:
+        hour = hours_between(joined.changeover.start, seen.time)
+        observed = observed_call(seen.label)
+        called = would_fall(joined.timeline(seen.place).node_at(hour))
         if observed and called is not Call.UNKNOWN:
             pairs["forecast" if hour > 0 else "analysis"].append((observed, called))
     rows = [
@@ -84,7 +85,7 @@ def _report_scores(joined: Joined, reports: list[Report]) -> tuple[list[output.R
 
 def report(
     desk: Desk, warnings: list[str], as_json: bool, plot: Path | None, title: str = "",
-    out: Path | None = None, reports: list[Report] | None = None,
+    out: Path | None = None, reports: list[Observation] | None = None,
 ) -> None:  # fmt: skip
     """Print, and on request save, the changeover of a desk that holds radar and a profile."""
     try:
@@ -195,14 +196,7 @@ def _add_model(desk: Desk, paths: tuple[Path, ...]) -> list[str]:
 )
 @options.profile_choice
 @places_options
-@click.option("--start", type=options.TIME, help="Use frames up to this time.  [default: the last]")
-@click.option(
-    "--lead",
-    type=click.IntRange(1, LONGEST_LEAD_MIN),
-    default=DEFAULT_LEAD_MIN,
-    show_default=True,
-    help="Minutes of nowcast.",
-)
+@start_and_lead
 @click.option(
     "--hours",
     type=click.IntRange(0, 240),

@@ -28,6 +28,18 @@ from forecaster_app.physics.radar.nowcast import (
 from forecaster_app.physics.types import ForecasterError
 from forecaster_app.physics.wind import Wind
 
+start_and_lead: Any = options.together(
+    click.option(
+        "--start", type=options.TIME, help="Use frames up to this time.  [default: the last]"
+    ),
+    click.option(
+        "--lead",
+        type=click.IntRange(1, LONGEST_LEAD_MIN),
+        default=DEFAULT_LEAD_MIN,
+        show_default=True,
+        help="Minutes of nowcast.",
+    ),
+)
 places_options: Any = options.together(
     click.option("--at", type=options.PLACE, multiple=True, help="A place; may be repeated."),
     click.option("--places", type=options.PATH, help="A CSV file of places."),
@@ -92,14 +104,7 @@ def _cell_result(cell: Cell, places: tuple[Place, ...], lead_min: float) -> outp
 
 @click.command("nowcast")
 @options.paths
-@click.option("--start", type=options.TIME, help="Use frames up to this time.  [default: the last]")
-@click.option(
-    "--lead",
-    type=click.IntRange(1, LONGEST_LEAD_MIN),
-    default=DEFAULT_LEAD_MIN,
-    show_default=True,
-    help="Minutes.",
-)
+@start_and_lead
 @click.option(
     "--method", type=click.Choice(list(METHODS)), default=DEFAULT_METHOD, show_default=True
 )

@@ -1,10 +1,9 @@
 """Tables of places, and of the weather reported at places."""
 
 import math
-from datetime import datetime
 from pathlib import Path
-from typing import NamedTuple
 
+from forecaster_app.io.cases.notebook import Observation
 from forecaster_app.io.errors import FileError
 from forecaster_app.io.payload import read_single
 from forecaster_app.io.stations import POSITION_COLUMNS, StationList
@@ -15,12 +14,6 @@ from forecaster_app.physics.types import ForecasterError
 
 MOST_PLACES = 2000
 _COLUMNS = {"name": r"name|naam|place|station|site|location", **POSITION_COLUMNS}
-
-
-class Report(NamedTuple):
-    time: datetime
-    place: Place
-    label: str
 
 
 def parse_place(text: str) -> Place:
@@ -91,7 +84,7 @@ def read_places(path: Path) -> list[Place]:
     return _places(table)
 
 
-def read_reports(path: Path) -> list[Report]:
+def read_reports(path: Path) -> list[Observation]:
     columns = {
         **_COLUMNS,
         "time": r"(date)?time(utc)?",
@@ -106,5 +99,5 @@ def read_reports(path: Path) -> list[Report]:
     ):
         if time is None:
             raise FileError(table.file, "the report has no time", f"line {line}")
-        reports.append(Report(time, place, label))
+        reports.append(Observation(time, place, label))
     return reports
