@@ -10,6 +10,7 @@ from forecaster_app.cli.output import progress_bar
 from forecaster_app.desk.cases import open_case
 from forecaster_app.desk.desk import Desk
 from forecaster_app.desk.holdings import Holdings
+from forecaster_app.desk.radar_input import ZR_UNUSED
 from forecaster_app.desk.state import Clutter, RadarSettings, State
 from forecaster_app.desk.verdict import radar_cautions
 from forecaster_app.desk.winter import first_readable, timestamp
@@ -126,7 +127,7 @@ def radar_desk(
             f"There is no frame at {start:%Y-%m-%d %H:%M}; the start is {sequence.last.time:%Y-%m-%d %H:%M} UTC."
         )
     if options["zr"] and sequence.last.zr is None:
-        warnings.append("--zr has no effect: the files hold rain, not reflectivity.")
+        warnings.append(ZR_UNUSED)
     return desk, sequence, [*warnings, *radar_cautions(desk.products, state)]
 
 

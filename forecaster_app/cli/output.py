@@ -44,7 +44,11 @@ def finish(
     else:
         describe()
     for warning in said:
-        click.echo(f"Warning: {_printable(warning)}", err=True)
+        warn(warning)
+
+
+def warn(text: str) -> None:
+    click.echo(f"Warning: {_printable(text)}", err=True)
 
 
 def _printable(text: str) -> str:

@@ -129,7 +129,7 @@ def command(
         cell,
     )
     with cluster(workers, scheduler) as client:
-        runner = Runner(checkpoints or cache_folder() / "verify", client)
+        runner = Runner(checkpoints or cache_folder() / "verify", client, output.warn)
         found = verify_archive(
             paths, start, protocol, loading.radar_settings(given), runner, output.progress_bar
         )

@@ -11,6 +11,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from forecaster_app.desk import inventory
+from forecaster_app.desk.background import give_way
 from forecaster_app.io.door import Contents
 from forecaster_app.io.feeds.catalogue import FEEDS, feed_cache
 from forecaster_app.io.originals import Original, originals_of, read_originals
@@ -55,6 +56,7 @@ class LiveSource:
         raise NotImplementedError
 
     def _run(self) -> None:
+        give_way()
         failures = 0
         while not self.stopping.is_set():
             wait_s = self.every_s

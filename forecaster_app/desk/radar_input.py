@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -16,6 +16,7 @@ from forecaster_app.physics.radar.sequence import RadarSequence
 from forecaster_app.physics.radar.volume import Volume
 
 REAL_ECHO_RADIUS_KM = 10.0
+ZR_UNUSED = "--zr has no effect: the files hold rain, not reflectivity."
 
 
 class _Stage:
@@ -71,6 +72,12 @@ class RadarInput:
         return replace(
             frame, clutter=standing if frame.clutter is None else standing | frame.clutter
         )
+
+
+def several_sequences(described: Sequence[str], used: int) -> str:
+    """Return the warning that only one of several grids or products is used; the first is 0."""
+    listed = "; ".join(f"{number}: {words}" for number, words in enumerate(described, 1))
+    return f"There are {len(described)} different grids or products, and number {used + 1} is used ({listed})."
 
 
 def removes_clutter(sequence: RadarSequence, settings: RadarSettings) -> bool:

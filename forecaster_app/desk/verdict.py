@@ -7,6 +7,7 @@ import numpy as np
 
 from forecaster_app.desk.changeover import Joined
 from forecaster_app.desk.products import Products
+from forecaster_app.desk.radar_input import several_sequences
 from forecaster_app.desk.rarity import how_rare
 from forecaster_app.desk.sentences import Answer, place_answer, point_answer, rain_answer
 from forecaster_app.desk.state import State
@@ -52,11 +53,8 @@ def radar_cautions(products: Products, state: State) -> list[str]:
     every, sequence = products.radar.sequences(state), products.radar.sequence(state)
     said = []
     if sequence and len(every) > 1:
-        listed = "; ".join(f"{n}: {other.describe()}" for n, other in enumerate(every, 1))
-        used = min(state.radar.sequence, len(every) - 1) + 1
-        said.append(
-            f"There are {len(every)} different grids or products, and number {used} is used ({listed})."
-        )
+        used = min(state.radar.sequence, len(every) - 1)
+        said.append(several_sequences([other.describe() for other in every], used))
     if sequence and (gaps := sequence.gaps()):
         said.append(
             f"The radar has {count(len(gaps), 'gap')}, the last from {gaps[-1][0]:%H:%M} to {gaps[-1][1]:%H:%M}."

@@ -1,16 +1,20 @@
 import csv
+import os
+import signal
 import subprocess
 import sys
+import threading
 import time
 
 import pytest
 from distributed import LocalCluster
 
-from forecaster_app.desk.archive import runner
+from forecaster_app.desk.archive import runner, tasks, verify
+from forecaster_app.io import limits
 from forecaster_app.physics.verification.contingency import Contingency
 from forecaster_app.physics.verification.intervals import csi_interval
 from forecaster_app.physics.verification.radar import Protocol, merge, score_start
-from tests.builders import blob, frames, radar_file, sequence
+from tests.builders import GRID, blob, frames, radar_file, sequence
 
 PROTOCOL = "--lead", "30", "--threshold", "1"
 
@@ -21,6 +25,15 @@ def day_of(day):
         "count": 15,
         "first_h": 24 * day + 5.5,
     }
+
+
+def idle_scheduler():
+    return LocalCluster(
+        n_workers=0,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+    )
 
 
 @pytest.fixture(scope="module")
@@ -88,7 +101,7 @@ def test_local_workers_give_the_serial_scores(run_json, archive):
 
 def test_a_worker_killed_midway_changes_nothing(run_json, archive, monkeypatch):
     serial, compute = run_json("verify", archive, *PROTOCOL), runner.Runner._compute
-    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as local:
+    with idle_scheduler() as local:
         command = [
             sys.executable,
             "-m",
@@ -121,6 +134,61 @@ def test_a_worker_killed_midway_changes_nothing(run_json, archive, monkeypatch):
             for worker in workers:
                 worker.kill()
                 worker.wait()
+
+
+def test_a_local_cluster_listens_on_free_loopback_ports_only():
+    with runner.cluster(1, None) as client:
+        server = client.cluster.scheduler.http_server
+        assert server.address == "127.0.0.1" and server.port != 8787
+        assert client.scheduler.address.startswith("tcp://127.0.0.1:")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs process groups")
+def test_ctrl_c_stops_local_workers_without_a_traceback(archive, tmp_path):
+    command = [sys.executable, "-m", "forecaster_app", "verify", archive, "--workers", "1"]
+    with subprocess.Popen(
+        [*command, "--checkpoints", tmp_path],
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as running:
+        while not list(tmp_path.glob("*.json")) and running.poll() is None:
+            time.sleep(0.01)
+        os.killpg(running.pid, signal.SIGINT)
+        said = running.communicate(timeout=60)[1]
+    assert "Aborted" in said and "Traceback" not in said
+
+
+def test_a_scheduler_without_workers_is_said_to_have_none_and_its_loss_takes_one_line(archive):
+    with idle_scheduler() as local:
+        command = [sys.executable, "-m", "forecaster_app", "verify", archive]
+        running = subprocess.Popen(
+            [*command, "--scheduler", local.scheduler_address], stderr=subprocess.PIPE, text=True
+        )
+        watchdog = threading.Timer(90, running.kill)
+        watchdog.start()
+        first = running.stderr.readline()
+    rest = running.communicate()[1]
+    watchdog.cancel()
+    assert "no workers" in first and running.returncode == 1
+    assert "run again to resume" in rest and "Traceback" not in rest
+
+
+def test_checkpoints_that_cannot_be_kept_are_warned_of_once(run, archive):
+    result = run("verify", archive, *PROTOCOL, "--checkpoints", archive / "cut.nc")
+    assert result.exit_code == 0 and result.stderr.count("will not resume") == 1
+
+
+def test_on_a_large_grid_a_task_takes_fewer_starts(run, run_json, tmp_path, monkeypatch):
+    path = radar_file(tmp_path, frames(blob(15, 5), 48))
+    whole, cells = run_json("verify", path, *PROTOCOL), GRID.rows * GRID.columns
+    monkeypatch.setattr(limits, "LOADED_CELLS", 30 * cells)
+    monkeypatch.setattr(verify, "_CELLS_A_TASK", 30 * cells)
+    assert run_json("verify", path, *PROTOCOL) == whole
+    monkeypatch.setattr(limits, "LOADED_CELLS", 10 * cells)
+    monkeypatch.setattr(tasks, "score_starts", pytest.fail)
+    assert "choose a region" in run("verify", path, *PROTOCOL).stderr
 
 
 def test_a_result_is_passed_on_as_soon_as_those_before_it_are_in():

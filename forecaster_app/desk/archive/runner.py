@@ -19,6 +19,18 @@ from forecaster_app.physics.types import ForecasterError, Progress
 
 Result = TypeVar("Result")
 
+_LOCAL_CLUSTER = {
+    "threads_per_worker": 1,
+    "host": "127.0.0.1",
+    # Even with no dashboard the scheduler serves HTTP, by default on port 8787.
+    "dashboard_address": "127.0.0.1:0",
+    "scheduler_kwargs": {"dashboard": False},
+    "memory_limit": 0,
+    "silence_logs": logging.CRITICAL,
+    # Ctrl+C reaches the workers too. The command stops them, so they need print no traceback.
+    "preload": ["import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"],
+}
+
 
 class Task(NamedTuple):
     """`arguments` start with the paths of the files that the result depends on."""
@@ -39,7 +51,13 @@ class Task(NamedTuple):
 
 
 class Runner:
-    def __init__(self, checkpoints: Path, client: Any = None) -> None:
+    """`warn` is told at once what the user should know before a long wait."""
+
+    def __init__(
+        self, checkpoints: Path, client: Any = None, warn: Callable[[str], None] = lambda _: None
+    ) -> None:
+        self._warn = warn
+        self._keeps_parts = True
         self._checkpoints = checkpoints
         self._client = client
         self._written: list[Path] = []
@@ -65,8 +83,12 @@ class Runner:
         for done, (number, result) in enumerate(
             self._compute(tasks, waiting), len(tasks) - len(waiting) + 1
         ):
-            with suppress(FileError):
+            try:
                 stored.write(paths[number], result)
+            except FileError as error:
+                if self._keeps_parts:
+                    self._warn(f"An interrupted run will not resume: {error}.")
+                self._keeps_parts = False
             progress(done, len(tasks))
             yield number, result
 
@@ -80,11 +102,13 @@ class Runner:
 
         from distributed import KilledWorker, as_completed
 
-        # The scheduler gives a lost worker's tasks to another.
-        futures = as_completed(
-            [self._client.submit(_numbered, n, _Whole(tasks[n]), pure=False) for n in numbers]
-        )
         try:
+            if numbers and not self._client.nthreads():
+                self._warn("The scheduler has no workers; waiting for one.")
+            # The scheduler gives a lost worker's tasks to another.
+            futures = as_completed(
+                [self._client.submit(_numbered, n, _Whole(tasks[n]), pure=False) for n in numbers]
+            )
             for future in futures:
                 yield future.result()
         except (KilledWorker, CancelledError, OSError) as error:
@@ -128,23 +152,24 @@ def cluster(workers: int | None, scheduler: str | None) -> Iterator[Any]:
         return
     try:
         from distributed import Client
+        from distributed.utils import silence_logging_cmgr
     except ImportError:
         raise ForecasterError(
             'workers need dask: in the checkout, pip install ".[cluster]"'
         ) from None
-    local = {
-        "n_workers": workers,
-        "threads_per_worker": 1,
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "memory_limit": 0,
-        "silence_logs": logging.CRITICAL,
-    }
-    try:
-        client = Client(scheduler, timeout=10) if scheduler else Client(**local)
-    except (OSError, ValueError) as error:
-        raise ForecasterError(
-            f"{scheduler or 'the local cluster'}: no scheduler answers there"
-        ) from error
-    with client:
-        yield client
+    # dask logs a lost connection with a traceback; `Runner` says it in a line.
+    with silence_logging_cmgr(logging.CRITICAL):
+        try:
+            client = (
+                Client(scheduler, timeout=10)
+                if scheduler
+                else Client(n_workers=workers, **_LOCAL_CLUSTER)
+            )
+        except (OSError, ValueError) as error:
+            raise ForecasterError(
+                f"{scheduler}: no scheduler answers there"
+                if scheduler
+                else f"the workers cannot be started ({error})"
+            ) from error
+        with client:
+            yield client

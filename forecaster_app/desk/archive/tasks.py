@@ -23,9 +23,9 @@ from forecaster_app.physics.verification import radar as verification
 from forecaster_app.physics.verification.contingency import Contingency
 from forecaster_app.physics.verification.reliability import Reliability
 
-BEFORE = timedelta(minutes=SPAN_MIN + 20)
+_BEFORE = timedelta(minutes=SPAN_MIN + 20)
 """What a start looks back on: the nowcast's hour, and the frames that its clutter filter needs."""
-AFTER = timedelta(minutes=3)
+_AFTER = timedelta(minutes=3)
 _SCAN_SPREAD = timedelta(minutes=4)
 
 
@@ -39,6 +39,10 @@ class Series:
     @classmethod
     def of(cls, item: RadarFrame | Volume) -> "Series":
         return cls(product_kind(item), item.grid) if isinstance(item, RadarFrame) else cls()
+
+    @property
+    def is_reflectivity(self) -> bool:
+        return self.kind is None or self.kind[1]
 
     def is_like(self, other: "Series") -> bool:
         if self.grid is None or other.grid is None:
@@ -110,6 +114,13 @@ def index_files(paths: Sequence[str]) -> Indexed:
     return indexed
 
 
+def needed_span(
+    starts: Sequence[datetime], protocol: verification.Protocol
+) -> tuple[datetime, datetime]:
+    """Return the first and last time of the frames that some starts need."""
+    return starts[0] - _BEFORE, starts[-1] + timedelta(minutes=max(protocol.leads_min)) + _AFTER
+
+
 def score_starts(
     paths: Sequence[str],
     series: Series,
@@ -118,10 +129,7 @@ def score_starts(
     settings: RadarSettings,
 ) -> Scored:
     """Return the pooled scores of some starts, holding only the frames around them."""
-    first, last = (
-        starts[0] - BEFORE,
-        starts[-1] + timedelta(minutes=max(protocol.leads_min)) + AFTER,
-    )
+    first, last = needed_span(starts, protocol)
     contents = Contents()
     for item in (item for path in paths for item in _observed(path)):
         if isinstance(item, FileError):

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from itertools import groupby
 from pathlib import Path
 
 from forecaster_app.desk.archive import tasks
 from forecaster_app.desk.archive.runner import Runner, Task, in_order
+from forecaster_app.desk.radar_input import ZR_UNUSED, several_sequences
 from forecaster_app.desk.state import RadarSettings
+from forecaster_app.io import limits
+from forecaster_app.io.errors import FileError
 from forecaster_app.io.payload import list_files
 from forecaster_app.physics.radar.sequence import FrameTimes
 from forecaster_app.physics.types import ForecasterError, Progress
@@ -21,6 +24,11 @@ from forecaster_app.physics.verification import radar as verification
 
 _FILES_A_TASK = 48
 _HOURS_A_TASK = 6
+_CELLS_A_TASK = limits.LOADED_CELLS // 3
+"""On a large grid a task takes fewer starts, down to one."""
+
+_Frames = list[tuple[datetime, str]]
+"""The time and the file of each frame, oldest first."""
 
 
 @dataclass
@@ -51,7 +59,7 @@ def verify_archive(
         Task(tasks.index_files, (files[n : n + _FILES_A_TASK],))
         for n in range(0, len(files), _FILES_A_TASK)
     ]
-    by_series: dict[tasks.Series, list[tuple[datetime, str]]] = defaultdict(list)
+    by_series: dict[tasks.Series, _Frames] = defaultdict(list)
     with phase("Indexing") as progress:
         for _, indexed in runner.run(batches, tasks.Indexed, progress):
             for file in indexed.files:
@@ -61,20 +69,19 @@ def verify_archive(
     found.unreadable.sort()
     if not by_series:
         return found
-    series, frames = _choose_series(by_series, settings.sequence, found.warnings)
-    times = FrameTimes(tuple(sorted({time for time, _ in frames})))
+    try:
+        series, frames = _choose_series(by_series, settings.sequence, found.warnings)
+        times = FrameTimes(tuple(sorted({time for time, _ in frames})))
+        found.starts = _starts(times, wanted_starts, protocol, found.warnings)
+        stretches = list(_stretches(found.starts, frames, protocol, _cells(series, settings)))
+    except ForecasterError as error:
+        raise FileError(str(paths[0]), str(error)) from error
     found.span = times.times[0], times.times[-1]
-    found.starts = _starts(times, wanted_starts, protocol, found.warnings)
-
-    stretches = [
-        list(run) for _, run in groupby(found.starts, lambda t: (t.date(), t.hour // _HOURS_A_TASK))
-    ]
-    ahead = timedelta(minutes=max(protocol.leads_min)) + tasks.AFTER
+    if settings.zr and not series.is_reflectivity:
+        found.warnings.append(ZR_UNUSED)
     scoring = []
     for starts in stretches:
-        first = bisect_left(frames, starts[0] - tasks.BEFORE, key=lambda frame: frame[0])
-        last = bisect_right(frames, starts[-1] + ahead, key=lambda frame: frame[0])
-        needed = list(dict.fromkeys(path for _, path in frames[first:last]))
+        needed = list(dict.fromkeys(path for _, path in _around(starts, frames, protocol)))
         scoring.append(
             Task(
                 tasks.score_starts,
@@ -91,10 +98,49 @@ def verify_archive(
     return found
 
 
+def _cells(series: tasks.Series, settings: RadarSettings) -> int:
+    """Return the size of a frame as a task holds it; 0 for volumes, which have no grid yet."""
+    if series.grid is None:
+        return 0
+    grid = series.grid.window(settings.region)[0] if settings.region else series.grid
+    return grid.rows * grid.columns
+
+
+def _around(
+    starts: Sequence[datetime], frames: _Frames, protocol: verification.Protocol
+) -> _Frames:
+    first, last = tasks.needed_span(starts, protocol)
+    begin = bisect_left(frames, first, key=lambda frame: frame[0])
+    return frames[begin : bisect_right(frames, last, key=lambda frame: frame[0])]
+
+
+def _stretches(
+    starts: Sequence[datetime], frames: _Frames, protocol: verification.Protocol, cells: int
+) -> Iterator[list[datetime]]:
+    """Yield the starts of each task: of one day, and few enough for their frames to be held."""
+
+    def held(some: Sequence[datetime]) -> int:
+        return cells * len(_around(some, frames, protocol))
+
+    for _, run in groupby(starts, lambda time: (time.date(), time.hour // _HOURS_A_TASK)):
+        stretch: list[datetime] = []
+        for start in run:
+            if held([start]) > limits.LOADED_CELLS:
+                raise ForecasterError(
+                    f"the frames around one start are past the limit of {limits.LOADED_CELLS:,} "
+                    "cells; choose a region or a shorter lead"
+                )
+            if stretch and held([*stretch, start]) > _CELLS_A_TASK:
+                yield stretch
+                stretch = []
+            stretch.append(start)
+        yield stretch
+
+
 def _choose_series(
-    by_series: dict[tasks.Series, list[tuple[datetime, str]]], number: int, warnings: list[str]
-) -> tuple[tasks.Series, list[tuple[datetime, str]]]:
-    merged: dict[tasks.Series, list[tuple[datetime, str]]] = {}
+    by_series: dict[tasks.Series, _Frames], number: int, warnings: list[str]
+) -> tuple[tasks.Series, _Frames]:
+    merged: dict[tasks.Series, _Frames] = {}
     for series in sorted(by_series, key=repr):
         like = next((known for known in merged if known.is_like(series)), series)
         merged.setdefault(like, []).extend(by_series[series])
@@ -104,13 +150,10 @@ def _choose_series(
     if number >= len(ranked):
         raise ForecasterError(f"there is no sequence {number + 1}, only {len(ranked)}")
     if len(ranked) > 1:
-        listed = "; ".join(
-            f"{n}: {s.grid.describe() if s.grid else 'volumes'}, {len(merged[s])} frames"
-            for n, s in enumerate(ranked, 1)
-        )
-        warnings.append(
-            f"There are {len(ranked)} different grids or products, and number {number + 1} is used ({listed})."
-        )
+        described = [
+            f"{s.grid.describe() if s.grid else 'volumes'}, {len(merged[s])} frames" for s in ranked
+        ]
+        warnings.append(several_sequences(described, number))
     return ranked[number], sorted(merged[ranked[number]])
 
 
