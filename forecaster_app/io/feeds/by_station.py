@@ -16,7 +16,8 @@ def wyoming(request: Request) -> Iterator[Path]:
 
     def download(when: str) -> bytes | None:
         params = {"type": "TEXT:CSV", "datetime": when, "id": station}
-        body = request.fetcher.get(f"{request.url}/wsgi/sounding", params)
+        # An hour without an ascent is answered with 400 as well as with 404.
+        body = request.fetcher.get(f"{request.url}/wsgi/sounding", params, absent=(400, 404))
         return body if body and b"pressure" in body[:300].lower() else None
 
     time = request.until.replace(

@@ -41,9 +41,13 @@ class Fetcher:
     stop: threading.Event = field(default_factory=threading.Event)
 
     def get(
-        self, url: str, params: dict[str, Any] | None = None, key: str | None = None
+        self,
+        url: str,
+        params: dict[str, Any] | None = None,
+        key: str | None = None,
+        absent: tuple[int, ...] = (204, 404),
     ) -> bytes | None:
-        """Return a reply's body; None if there is no such thing, or it is empty.
+        """Return a reply's body; None if it is empty, or its status says that it is `absent`.
 
         `key` goes to this host only: requests drops it when redirected to another.
         """
@@ -57,7 +61,7 @@ class Fetcher:
                 with requests.get(
                     url, params, headers=headers, timeout=self.timeout_s, stream=True
                 ) as reply:
-                    if reply.status_code in (204, 404):
+                    if reply.status_code in absent:
                         return None
                     if reply.ok:
                         return self._body(url, reply) or None

@@ -129,7 +129,8 @@ def test_knmi_pages_and_its_key_reaches_no_other_host_and_no_output(
     assert not any(b"secret" in path.read_bytes() for path in home.rglob("*") if path.is_file())
 
 
-def test_wyoming_follows_its_redirect_and_names_the_station(server, fetch):
+@pytest.mark.parametrize("no_ascent", [400, 404])
+def test_wyoming_follows_its_redirect_and_names_the_station(server, fetch, no_ascent):
     table = (
         b"time,pressure_hPa,temperature_C\n2026-12-21 11:30:00,1000,2\n2026-12-21 11:30:00,900,-3\n"
     )
@@ -139,7 +140,7 @@ def test_wyoming_follows_its_redirect_and_names_the_station(server, fetch):
         b"",
     )
     server.routes["/moved"] = lambda r: (
-        table if r.query["datetime"] == "2026-12-21 12:00:00" else (404, {}, b"Unable to retrieve")
+        table if r.query["datetime"] == "2026-12-21 12:00:00" else (no_ascent, {}, b"Unable")
     )
     (entry,) = read_paths(fetch("wyoming", "--station", "06260")).soundings
     assert entry.origin.name == "De Bilt"
