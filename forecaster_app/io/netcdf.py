@@ -26,6 +26,13 @@ _LOCK = threading.RLock()
 
 _EPOCH = "seconds since 1970-01-01 00:00:00"
 _X_NAMES = ("x", "lon", "longitude", "projection_x_coordinate", "grid_longitude", "rlon")
+_EAST = re.compile(r"degrees?_?e(ast)?", re.IGNORECASE)
+_REFERENCE = re.compile(
+    r"(?P<step>\w+) +since +(?P<date>\d+-\d+-\d+)"
+    r"(?:[ T]+(?P<hour>\d+)(?P<rest>(?::[\d.]+){0,2})"
+    r"(?: *(?P<sign>[-+ ])(?P<zone>\d\d?:\d\d?|\d{1,4}))?)? *(?:Z|UTC|GMT)?",
+    re.IGNORECASE,
+)
 _METRES = {"km": 1000, "kilometer": 1000, "kilometre": 1000, "m": 1, "meter": 1, "metre": 1}
 
 
@@ -71,21 +78,38 @@ def read_times(variable: Any, values: Any = None, like: Any = None) -> list[date
     numbers = as_floats(variable[...] if values is None else values).ravel()
     if not np.isfinite(numbers).all():
         raise ValueError(f"some times in '{variable.name}' are missing")
-    # cftime silently drops an hour without minutes, and a zone of one digit as in CF's "-6:00".
-    unit = re.sub(r"(\d-\d+[ T]\d\d?)(?= |Z|$)", r"\1:00", text_attribute(described, "units"))
-    unit = re.sub(r"(:[\d.]+ ?[-+])(\d)(?=(:?\d\d)?$)", r"\g<1>0\2", unit)
+    unit, ahead = _time_unit(text_attribute(described, "units"))
+    if unit.startswith("nano"):
+        unit, numbers = unit.replace("nano", "micro", 1), numbers / 1000
+    calendar = text_attribute(described, "calendar").lower()
+    # Leap seconds are ignored. A model's own calendar keeps its dates, where they exist.
     stamps = netCDF4.num2date(
-        numbers,
-        unit,
-        text_attribute(described, "calendar") or "standard",
-        only_use_cftime_datetimes=False,
-        only_use_python_datetimes=True,
+        numbers, unit, "standard" if calendar in ("", "utc", "tai") else calendar
     )
-    rounded = (stamp + timedelta(milliseconds=500) for stamp in stamps)
     return [
-        datetime.combine(stamp.date(), stamp.time().replace(microsecond=0), UTC)
-        for stamp in rounded
+        datetime(each.year, each.month, each.day, each.hour, each.minute, each.second, tzinfo=UTC)
+        + timedelta(seconds=each.microsecond >= 500_000)
+        - ahead
+        for each in stamps
     ]
+
+
+def _time_unit(unit: str) -> tuple[str, timedelta]:
+    """Return a unit without its time zone, and how far that zone is ahead of UTC.
+
+    cftime silently drops an hour without minutes, and most of CF's spellings of a zone.
+    """
+    match = _REFERENCE.fullmatch(unit)
+    if match is None:
+        return unit, timedelta()
+    zone = match["zone"] or "0"
+    hours, _, minutes = zone.partition(":")
+    if not minutes and len(zone) > 2:
+        hours, minutes = zone[:-2], zone[-2:]
+    ahead = timedelta(hours=int(hours), minutes=int(minutes or 0))
+    clock = f"{match['hour'] or 0}{match['rest'] or ':00'}"
+    plain = f"{match['step'].lower()} since {match['date']} {clock}"
+    return plain, -ahead if match["sign"] == "-" else ahead
 
 
 def write_times(dataset: Any, name: str, times: list[datetime] | datetime, standard: str) -> None:
@@ -108,11 +132,11 @@ class StoredGrid:
             if name not in dataset.variables:
                 raise payload.error(f"the dimension '{name}' has no coordinates")
         y, x = (dataset[name] for name in variable.dimensions[-2:])
-        self._transposed = bool({y.name.lower(), text_attribute(y, "standard_name")} & {*_X_NAMES})
+        self._transposed = _runs_east(y)
         if self._transposed:
             x, y = y, x
-        crs, per_degree = _crs(payload, dataset, variable, x)
-        xs, ys = (_axis(payload, axis, per_degree) for axis in (x, y))
+        crs, per_degree, middle = _crs(payload, dataset, variable, x)
+        xs, ys = _axis(payload, x, per_degree, middle), _axis(payload, y, per_degree)
         self._order = np.s_[:: -1 if ys[-1] > ys[0] else 1, :: -1 if xs[-1] < xs[0] else 1]
         width, height = (float(np.ptp(axis)) / (len(axis) - 1) for axis in (xs, ys))
         west, north = float(xs.min()) - width / 2, float(ys.max()) + height / 2
@@ -123,48 +147,84 @@ class StoredGrid:
         return np.ascontiguousarray((field.T if self._transposed else field)[self._order])
 
 
-def _crs(payload: Payload, dataset: Any, variable: Any, x: Any) -> tuple[str, float | None]:
-    """Return the CRS and, if the file's axes are in degrees, how many of its units make one."""
+def _runs_east(axis: Any) -> bool:
+    """CF knows an axis by its unit, its standard name or its attribute `axis`."""
+    return bool(
+        {axis.name.lower(), text_attribute(axis, "standard_name")} & {*_X_NAMES}
+        or text_attribute(axis, "axis").upper() == "X"
+        or _EAST.fullmatch(text_attribute(axis, "units"))
+    )
+
+
+def _mapping_name(variable: Any, x: Any) -> str:
+    """Of several mappings, as in `wgs84: lat lon osgb: x y`, return that of the axes."""
+    stated = text_attribute(variable, "grid_mapping")
+    parts = re.split(r"(\S+):", stated)[1:]
+    own = (n for n, axes in zip(parts[::2], parts[1::2], strict=True) if x.name in axes.split())
+    return next(own, stated.split(":")[0])
+
+
+def _crs(payload: Payload, dataset: Any, variable: Any, x: Any) -> tuple[str, float | None, float]:
+    """Return the CRS and, for axes in degrees, its units to a degree and the longitude of x = 0."""
     import pyproj
 
-    name = text_attribute(variable, "grid_mapping").split(":")[0]
+    name = _mapping_name(variable, x)
     if name not in dataset.variables:
         names = {x.name.lower(), text_attribute(x, "standard_name")}
         in_degrees = "degree" in text_attribute(x, "units") or names & {"lon", "longitude"}
         if in_degrees and not names & {"rlon", "grid_longitude"}:
-            return "EPSG:4326", 1.0
+            return "EPSG:4326", 1.0, 0.0
         raise payload.error(f"'{variable.name}' has no grid mapping, so it cannot be placed")
     mapping = dict(dataset[name].__dict__)
     if mapping.get("grid_mapping_name") == "rotated_latitude_longitude":
         pole = (float(mapping[f"grid_north_pole_{axis}"]) for axis in ("latitude", "longitude"))
         turn = float(mapping.get("north_pole_grid_longitude", 0))
-        return rotated.crs(next(pole), next(pole), turn), rotated.METRES_PER_DEGREE
-    # CF gives the false origin in the unit of the axes, and pyproj takes it for metres.
-    for key in {"false_easting", "false_northing"} & mapping.keys():
-        mapping[key] = float(mapping[key]) * _METRES.get(_length_unit(x), 1)
+        middle = rotated.middle_deg(float(x[x.size // 2]))
+        return rotated.crs(next(pole), next(pole), turn - middle), rotated.METRES_PER_DEGREE, middle
     terms = next(
         (mapping[key] for key in ("proj4", "proj4_params", "proj4text") if key in mapping), ""
     )
     if terms and not {"crs_wkt", "spatial_ref", "grid_mapping_name"} & mapping.keys():
         crs = pyproj.CRS.from_user_input(terms)
     else:
-        # Naming the meridian spares pyproj a slow search of its database.
-        crs = pyproj.CRS.from_cf({"longitude_of_prime_meridian": 0.0, **mapping})
+        crs = pyproj.CRS.from_cf(_for_pyproj(mapping, _METRES.get(_length_unit(x), 1)))
     if not crs.is_geographic and crs.axis_info[0].unit_conversion_factor != 1:
         crs = pyproj.CRS.from_dict({**crs.to_dict(), "units": "m"})
-    return crs.to_wkt(), 1.0 if crs.is_geographic else None
+    return crs.to_wkt(), 1.0 if crs.is_geographic else None, 0.0
+
+
+def _for_pyproj(mapping: dict[str, Any], axis_unit_m: float) -> dict[str, Any]:
+    """Return a grid mapping so spelled that pyproj takes it as CF means it."""
+    # Naming the meridian spares pyproj a slow search of its database.
+    terms = {"longitude_of_prime_meridian": 0.0, **mapping}
+    # CF gives the false origin in the unit of the axes, and pyproj takes it for metres.
+    for key in {"false_easting", "false_northing"} & terms.keys():
+        terms[key] = float(terms[key]) * axis_unit_m
+    kind = terms.get("grid_mapping_name")
+    if kind == "polar_stereographic" and "longitude_of_projection_origin" in terms:
+        # pyproj knows only the name that CF has deprecated.
+        meridian = terms["longitude_of_projection_origin"]
+        terms.setdefault("straight_vertical_longitude_from_pole", meridian)
+    if kind == "lambert_conformal_conic" and np.size(terms.get("standard_parallel", ())) == 1:
+        # Given one parallel, pyproj puts the origin on it, whatever latitude the file states.
+        parallel = float(np.ravel(terms["standard_parallel"])[0])
+        terms["standard_parallel"] = parallel, parallel
+        terms.setdefault("latitude_of_projection_origin", parallel)
+    return terms
 
 
 def _length_unit(variable: Any) -> str:
     return text_attribute(variable, "units").lower().removesuffix("s") or "m"
 
 
-def _axis(payload: Payload, variable: Any, per_degree: float | None) -> FloatArray:
+def _axis(
+    payload: Payload, variable: Any, per_degree: float | None, middle: float = 0
+) -> FloatArray:
     values = as_floats(variable[:])
     if per_degree == 1:
         values = np.unwrap(values, period=360)
     elif per_degree:
-        values = np.unwrap((values + 180) % 360 - 180, period=360) * per_degree
+        values = np.unwrap((values - middle + 180) % 360 - 180, period=360) * per_degree
     else:
         unit = _length_unit(variable)
         if unit not in _METRES:

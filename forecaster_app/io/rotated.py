@@ -9,6 +9,14 @@ _RADIUS_M = 6_371_229
 METRES_PER_DEGREE = math.radians(_RADIUS_M)
 
 
+def middle_deg(longitude: float) -> float:
+    """Return 0 or 180, whichever is nearer to a grid's rotated longitude.
+
+    The projection is cut opposite its middle, and CORDEX's Australian grid lies across 180°.
+    """
+    return 180.0 if math.cos(math.radians(longitude)) < 0 else 0.0
+
+
 def crs(pole_lat: float, pole_lon: float, turn_deg: float = 0.0) -> str:
     """Return the projection whose north pole is at a point, as CF describes it."""
     return (

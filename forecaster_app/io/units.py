@@ -31,7 +31,7 @@ _SPELLINGS: dict[str, dict[str, tuple[float, float]]] = {
     },
     "degree": {r"deg(rees?)?(true)?": (1, 0)},
     "percent": {r"percent|pct|perc": (1, 0), r"1|01|fraction|frac": (100, 0)},
-    "g/kg": {r"g(per)?kg1?": (1, 0), r"kg(per)?kg1?|1": (1000, 0)},
+    "g/kg": {r"g(per)?kg1?|1e3|0001": (1, 0), r"kg(per)?kg1?|1": (1000, 0)},
 }
 """Per unit of ours: a pattern for squashed spellings, and their scale and offset."""
 

@@ -71,6 +71,9 @@ class BufrSubset:
         self._eccodes = eccodes
         self._handle = handle
 
+    def follows(self, template: int) -> bool:
+        return template in self._eccodes.codes_get_array(self._handle, "unexpandedDescriptors")
+
     def values(self, element: str) -> FloatArray:
         """Return every occurrence of an element, NaN where missing."""
         if not self._eccodes.codes_is_defined(self._handle, element):

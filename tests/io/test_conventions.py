@@ -1,7 +1,9 @@
 """What the formats' documentation allows, though common files do not use it."""
 
+import h5py
 import netCDF4
 import numpy as np
+import pyproj
 import pytest
 
 from forecaster_app.io.context import ReadContext
@@ -12,7 +14,7 @@ from forecaster_app.physics.synoptic import sphere
 from forecaster_app.physics.synoptic.model import assemble
 from tests.builders import read_text
 from tests.io.radar.test_radar_formats import hdf5, only, radolan
-from tests.io.test_model_fields import GRIDS, LAT_LON, message, read
+from tests.io.test_model_fields import GRIDS, LAT_LON, eccodes, message, read
 
 ROTATED = {
     "gridType": "rotated_ll", **LAT_LON, "resolutionAndComponentFlags": 56,
@@ -155,7 +157,8 @@ def test_a_cf_amount_is_timed_by_the_end_of_its_bounds(tmp_path):
 @pytest.mark.parametrize(
     "origin",
     ["2021-1-16 9", "2021-01-16T09Z", "2021-1-16 3:00:00.0 -6:00", "2021-01-16 10:00 +1",
-     "2021-01-16T14:30:00+05:30", "2021-01-16 09:00:00 UTC"],
+     "2021-01-16T14:30:00+05:30", "2021-01-16 09:00:00 UTC", "2021-1-16 14:30:0 5:30",
+     "2021-1-16 14:30:0 530", "2021-1-16 14:30:0 0530", "2021-1-16 11:0:0 2", "2021-1-16 5:30:0 -3:30"],
 )  # fmt: skip
 def test_cf_reference_times(tmp_path, origin):
     frame = rain(tmp_path / "a.nc", f"minutes since {origin}", [(-5, 0)])
@@ -228,3 +231,208 @@ def test_temp_heights_get_their_thousands_in_a_deep_low_and_a_high(surface, grou
     levels = " ".join(f"{group} 01110 27020" for group in (surface, *groups.split()))
     contents = read_text(f"TTAA 66127 04018 {levels} 88999 77999=", "20210116", ReadContext())
     assert contents.soundings[0].sounding.height_m[-3:].tolist() == heights
+
+
+def sample(name, **keys):
+    handle = eccodes.codes_grib_new_from_samples(name)
+    for key, value in keys.items():
+        eccodes.codes_set(handle, key, value)
+    data = eccodes.codes_get_message(handle)
+    eccodes.codes_release(handle)
+    return data
+
+
+@pytest.mark.parametrize("edition", [1, 2])
+def test_a_gaussian_grid_lies_where_eccodes_puts_it(edition):
+    data = sample(f"regular_gg_pl_grib{edition}")
+    with opened(data) as (_, handle):
+        lat, lon = (eccodes.codes_get_array(handle, key) for key in ("latitudes", "longitudes"))
+    (field,) = read(changed(data, slope(lat, lon), bitsPerValue=24))
+    row, column = field.grid.row_column(lat, lon)
+    assert np.abs([row, column] - np.indices(field.grid.shape).reshape(2, -1)).max() < 0.02
+    assert field.values.ravel() + 273.15 == pytest.approx(slope(lat, lon), abs=0.01)
+    assert sphere.is_global(field.grid)
+
+
+@pytest.mark.parametrize(
+    ("name", "form"), [("reduced_gg_pl_32_grib2", "reduced"), ("sh_pl_grib1", "spectral")]
+)
+def test_a_grib_grid_without_rows_is_refused_once_and_costs_only_itself(name, form):
+    error, field = read(sample(name) * 3 + message("regular 2", "t", 850, slope))
+    assert f"its grid is {form}" in error.cause and "interpolated" in error.cause
+    assert (error.place, field.level_hpa) == ("message 1", 850)
+
+
+@pytest.mark.parametrize("kind", ["lambert", "polar 1", "south polar"])
+@pytest.mark.parametrize("mode", [0, 64, 128, 192])
+def test_a_projected_grib_grid_starts_at_its_first_point(kind, mode):
+    values = np.r_[280, np.full(107, 250.0)]
+    (field,) = read(changed(message(kind, "t", 850, slope), values, scanningMode=mode))
+    row, column = np.unravel_index(field.values.argmax(), field.grid.shape)
+    assert (row, column) == (8 if mode & 64 else 0, 11 if mode & 128 else 0)
+    first = GRIDS[kind][1]["latitudeOfFirstGridPointInDegrees"], -110
+    assert field.grid.lat_lon(row, column) == pytest.approx(first)
+
+
+@pytest.mark.parametrize(
+    ("edition", "keys", "is_read"),
+    [
+        (2, {"productDefinitionTemplateNumber": 2, "derivedForecast": 0}, True),
+        (2, {"productDefinitionTemplateNumber": 2, "derivedForecast": 4}, False),
+        (2, {"productDefinitionTemplateNumber": 5}, False),
+        (1, {"marsType": "em"}, True),
+        (1, {"marsType": "es"}, False),
+    ],
+)
+def test_an_ensembles_spread_is_no_wind(edition, keys, is_read):
+    (item,) = read(changed(message(f"regular {edition}", "u", 850, lambda *_: 3), **keys))
+    assert isinstance(item, Exception) != is_read
+
+
+@pytest.mark.parametrize(("factor", "value"), [(0, 96250), (-1, 9625), (1, 962500)])
+def test_a_grib_level_keeps_its_fraction(factor, value):
+    level = {"scaleFactorOfFirstFixedSurface": factor, "scaledValueOfFirstFixedSurface": value}
+    assert read(changed(message("regular 2", "t", 850, slope), **level))[0].level_hpa == 962.5
+
+
+def test_a_rotated_grib_grid_may_lie_across_its_own_date_line(monkeypatch):
+    ends = {"longitudeOfFirstGridPointInDegrees": 170.0, "longitudeOfLastGridPointInDegrees": 192.0}
+    monkeypatch.setitem(GRIDS, "rotated", ("regular_ll_pl_grib2", ROTATED | ends))
+    (field,) = read(message("rotated", "t", 850, slope))
+    assert field.values + 273.15 == pytest.approx(slope(*field.grid.all_lat_lon()), abs=0.01)
+    assert field.grid.cell_at(*field.grid.lat_lon(0, 11)) == (0, 11)
+
+
+def placed(path, axes, mapping=None, values=2, time=("hours since 2021-01-16", [0])):
+    variables = {"precipitation": (values, {"units": "mm/h"})}
+    return gridded(path, {"time": time, **axes}, variables, mapping)
+
+
+@pytest.mark.parametrize(("turn", "rlon"), [(0, [170, 180, 190]), (30, [0, 5, 10])])
+def test_a_rotated_cf_grid_lies_where_pyproj_puts_it(tmp_path, turn, rlon):
+    pole = {
+        "grid_mapping_name": "rotated_latitude_longitude",
+        "grid_north_pole_latitude": 60.31,
+        "grid_north_pole_longitude": 141.38,
+        "north_pole_grid_longitude": turn,
+    }
+    axes = {"rlat": ("degrees", [5, 0]), "rlon": ("degrees", rlon)}
+    grid = only(placed(tmp_path / "a.nc", axes, pole)).grid
+    crs = pyproj.CRS.from_cf(pole)
+    to_earth = pyproj.Transformer.from_crs(crs, crs.source_crs, always_xy=True)
+    lon, lat = to_earth.transform(rlon, [5, 5, 5])
+    assert grid.row_column(lat, lon)[1] == pytest.approx([0, 1, 2], abs=1e-4)
+
+
+AROUND_ORIGIN = {"y": ("km", [-1, 0, 1]), "x": ("km", [-1, 0, 1])}
+LAMBERT = {
+    "grid_mapping_name": "lambert_conformal_conic",
+    "standard_parallel": 25.0,
+    "longitude_of_central_meridian": -95.0,
+    "latitude_of_projection_origin": 40.0,
+}
+
+
+def test_a_cf_cone_with_one_parallel_keeps_its_origin(tmp_path):
+    grid = only(placed(tmp_path / "a.nc", AROUND_ORIGIN, LAMBERT)).grid
+    assert grid.centre == pytest.approx((40, -95))
+
+
+def test_a_cf_polar_grid_names_its_meridian_as_the_origin(tmp_path):
+    mapping = {
+        "grid_mapping_name": "polar_stereographic",
+        "latitude_of_projection_origin": 90.0,
+        "longitude_of_projection_origin": 10.0,
+        "standard_parallel": 60.0,
+    }
+    axes = {**AROUND_ORIGIN, "y": ("km", [-4001, -4000, -3999])}
+    assert only(placed(tmp_path / "a.nc", axes, mapping)).grid.centre[1] == pytest.approx(10)
+
+
+def test_of_several_cf_mappings_that_of_the_axes_counts(tmp_path):
+    with netCDF4.Dataset(placed(tmp_path / "a.nc", AROUND_ORIGIN, LAMBERT), "a") as dataset:
+        dataset.createVariable("wgs84", "i4").grid_mapping_name = "latitude_longitude"
+        dataset["precipitation"].grid_mapping = "wgs84: lat lon crs: x y"
+    assert only(tmp_path / "a.nc").grid.centre == pytest.approx((40, -95))
+
+
+def test_cf_axes_are_known_by_their_units(tmp_path):
+    axes = {"a": ("degreeE", [4, 5, 6]), "b": ("degree_N", [52, 51])}
+    frame = only(placed(tmp_path / "a.nc", axes, values=[[1, 0], [2, 0], [3, 0]]))
+    assert frame.rate_mm_h[frame.grid.cell_at(52, 6)] == 3
+
+
+@pytest.mark.parametrize(
+    ("unit", "calendar", "value", "expected"),
+    [
+        ("hours since 1-1-1 00:00:0.0", "standard", 17067072, "1948-01-01 00:00"),
+        ("days since 2020-1-1", "noleap", 59.5, "2020-03-01 12:00"),
+        ("seconds since 2021-1-16", "utc", 60, "2021-01-16 00:01"),
+        ("nanoseconds since 2021-1-16", "proleptic_gregorian", 3e11, "2021-01-16 00:05"),
+    ],
+)
+def test_cf_calendars(tmp_path, unit, calendar, value, expected):
+    path = placed(tmp_path / "a.nc", AROUND_ORIGIN, LAMBERT, time=(unit, [value]))
+    with netCDF4.Dataset(path, "a") as dataset:
+        dataset["time"].calendar = calendar
+    assert f"{only(path).time:%F %R}" == expected
+
+
+@pytest.mark.parametrize("holder", ["dataset1/data1/what", "dataset1/what", "what"])
+def test_a_layer_of_an_odim_volume_inherits_its_coding(tmp_path, holder):
+    groups = {
+        "/": {"Conventions": "ODIM_H5/V2_4"},
+        "what": {"object": "SCAN", "date": "20210116", "time": "120000"},
+        "where": {"lat": 52.0, "lon": 5.0, "height": 10.0},
+        "how": {"frequency": 9.4e9},
+        "dataset1/where": {"elangle": 0.5, "nbins": 3, "nrays": 360, "a1gate": 0,
+                           "rscale": 1000.0, "rstart": 500.0},
+        "dataset1/what": {"startdate": "20210116", "starttime": "120000",
+                          "enddate": "20210116", "endtime": "120020"},
+        "dataset1/data1/what": {"quantity": "DBZH"},
+    }  # fmt: skip
+    path = hdf5(tmp_path / "a", groups, {"dataset1/data1/data": np.uint8([[124, 255, 0]] * 360)})
+    with h5py.File(path, "a") as file:
+        file[holder].attrs.update(gain=0.5, offset=-32.0, nodata=255.0, undetect=0.0)
+    (volume,) = read_paths([path]).volumes
+    np.testing.assert_equal(volume.sweeps[0].dbz[0, :2], [30, np.nan])
+    assert volume.sweeps[0].range_km.tolist() == [1, 2, 3]
+    assert volume.wavelength_cm == pytest.approx(3.19, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("product", "interval", "minutes"),
+    [(b"W1", b"INT1008", 7 * 1440), (b"SM", b"INT  31U1", 31 * 1440), (b"YW", b"INT   5U0", 5)],
+)
+def test_radolan_intervals(product, interval, minutes):
+    (frame,) = read(product + radolan()[2:].replace(b"INT   5", interval))
+    assert frame.period_min == minutes
+
+
+def test_radolan_fx_is_reflectivity():
+    """A stored 100 is 17.5 dBZ, not 100 mm."""
+    (frame,) = read(b"FX" + radolan()[2:].replace(b"E-02", b"E+00"))
+    assert frame.rate_mm_h[-1, 0] == pytest.approx((10**1.75 / 200) ** (1 / 1.6))
+
+
+def upper_air(template):
+    handle = eccodes.codes_bufr_new_from_samples("BUFR4")
+    eccodes.codes_set(handle, "dataCategory", 2)
+    eccodes.codes_set(handle, "masterTablesVersionNumber", 36)
+    eccodes.codes_set_array(handle, "inputExtendedDelayedDescriptorReplicationFactor", [3])
+    eccodes.codes_set_array(handle, "inputDelayedDescriptorReplicationFactor", [0])
+    eccodes.codes_set(handle, "unexpandedDescriptors", template)
+    eccodes.codes_set_double_array(handle, "pressure", [70000.0, 50000, 30000])
+    if eccodes.codes_is_defined(handle, "airTemperature"):
+        eccodes.codes_set_double_array(handle, "airTemperature", [265.0, 250, 225])
+    eccodes.codes_set(handle, "pack", 1)
+    data = eccodes.codes_get_message(handle)
+    eccodes.codes_release(handle)
+    return data
+
+
+@pytest.mark.parametrize("template", [309056, 309050], ids=["descent", "PILOT"])
+def test_bufr_that_is_no_ascent_is_passed_over(template):
+    (entry,) = read(upper_air(309057) + upper_air(template))
+    assert len(entry.sounding.pressure_hpa) == 3
+    assert "no ascent" in read(upper_air(template))[0].cause

@@ -55,6 +55,7 @@ _UNITS = {
 _OMEGA_TO_PA_S = {r"(pa|pascals?)(s1?|sec|persecond)": 1.0, r"(hpa|mb|mbar)s1?": 100.0}
 _MEMBER_AXIS = re.compile(r"number|member|realization|ens(emble)?(_?member)?\d*")
 _MAP_AXIS = re.compile(r"(r?lat|r?lon|latitude|longitude|x|y)_?\d*", re.IGNORECASE)
+_MAP_ATTRIBUTE = re.compile(r"degrees?_?[NE]|degrees?_|projection_|grid_l")
 
 
 def _level_axis(dataset: Any, variable: Any) -> Any:
@@ -72,7 +73,7 @@ def is_mapped(dataset: Any, variable: Any) -> bool:
     def is_map_axis(name: str) -> bool:
         axis = dataset.variables.get(name)
         said = "" if axis is None else " ".join(map(str, axis.__dict__.values()))
-        return bool(_MAP_AXIS.fullmatch(name) or re.search("degrees_|projection_|grid_l", said))
+        return bool(_MAP_AXIS.fullmatch(name) or _MAP_ATTRIBUTE.search(said))
 
     shape = variable.shape[-2:]
     return len(shape) == 2 and min(shape) > 1 and all(map(is_map_axis, variable.dimensions[-2:]))

@@ -1,4 +1,4 @@
-"""Model fields in GRIB 1 and 2, on latitude–longitude, rotated, Lambert and polar grids."""
+"""Model fields in GRIB 1 and 2, on latitude–longitude, Gaussian, rotated, Lambert and polar grids."""
 
 from collections.abc import Callable, Iterator
 from functools import lru_cache, partial
@@ -6,7 +6,7 @@ from typing import Any
 
 from forecaster_app.io import rotated
 from forecaster_app.io.context import ReadContext
-from forecaster_app.io.errors import FileError
+from forecaster_app.io.errors import FileError, refusal
 from forecaster_app.io.grids.checks import HIGHEST_HPA, LOADED_VALUES, TOO_LARGE, checked
 from forecaster_app.io.payload import Payload
 from forecaster_app.io.text import parse_time
@@ -42,7 +42,13 @@ _BY_LEVEL_TYPE = {
     "meanSea": _SEA_LEVEL,
     "surface": _GROUND | _SCREEN | _SEA_LEVEL,
 }
-_GRID_TYPES = ("regular_ll", "rotated_ll", "lambert", "polar_stereographic")
+_IN_DEGREES = ("regular_ll", "regular_gg")
+_ROTATED = ("rotated_ll", "rotated_gg")
+_PROJECTED = ("lambert", "polar_stereographic")
+_NO_STATE = (5, 6, 7)
+"""Product templates: a probability, a percentile, and an error."""
+_MEANS = (0, 1, 6)
+"""Of what code table 4.7 derives from an ensemble; the rest are spreads and extremes."""
 _STAGGERED = 0b1111
 """Bits 5 to 8 of flag table 3.4."""
 
@@ -50,20 +56,30 @@ _Get = Callable[..., Any]
 
 
 def read(payload: Payload, context: ReadContext) -> Iterator[ModelField | FileError]:
-    """Of an ensemble, the first member in the file is read."""
+    """Of an ensemble, the first member in the file is read. A cause is told once."""
     members: list[int] = []
+    causes: set[str] = set()
     found = False
-    for message in split_messages(payload, b"GRIB"):
+    for number, message in enumerate(split_messages(payload, b"GRIB"), 1):
         if isinstance(message, FileError):
             found = True
             yield message
             continue
-        for single in single_fields(message):
-            with opened(single) as (eccodes, handle):
-                field = _field(payload, eccodes, handle, members)
-            if field is not None:
-                found = True
-                yield field
+        try:
+            for single in single_fields(message):
+                with opened(single) as (eccodes, handle):
+                    field = _field(payload, eccodes, handle, members)
+                if field is not None:
+                    found = True
+                    yield field
+        except MemoryError:
+            raise
+        except Exception as error:
+            # ecCodes raises a kind of its own for each sort of damage.
+            found, cause = True, refusal(payload.name, "GRIB", error).cause
+            if cause not in causes:
+                causes.add(cause)
+                yield payload.error(cause, f"message {number}")
     if not found:
         raise payload.error(
             "of GRIB files, only MRMS's PrecipRate and a model's temperature, wind, humidity and "
@@ -76,7 +92,9 @@ def _field(payload: Payload, eccodes: Any, handle: int, members: list[int]) -> M
     known = _BY_LEVEL_TYPE.get(get("typeOfLevel"), {})
     if (name := get("shortName")) not in known or get("stepType") != "instant":
         return None
-    level = float(get("level")) if known is _ALOFT else None
+    if not _is_state(get, partial(eccodes.codes_is_defined, handle)):
+        return None
+    level = _level_hpa(get) if known is _ALOFT else None
     if level is not None and level < HIGHEST_HPA:
         return None
     member = get("number") if eccodes.codes_is_defined(handle, "number") else 0
@@ -85,19 +103,7 @@ def _field(payload: Payload, eccodes: Any, handle: int, members: list[int]) -> M
     if members and member not in (members[0], 0 if level is None else members[0]):
         return None
     variable, scale, offset = known[name]
-    if (kind := get("gridType")) not in _GRID_TYPES:
-        raise payload.error(
-            f"its grid is '{kind}'; regular or rotated latitude–longitude, Lambert and polar "
-            "stereographic grids can be read"
-        )
-    if get("Nx") * get("Ny") > LOADED_VALUES:
-        raise payload.error(TOO_LARGE)
-    if min(get("Nx"), get("Ny")) < 2:
-        raise payload.error("its grid is a single row or column")
-    if get("edition") == 2 and get("scanningMode") & _STAGGERED:
-        raise payload.error("its grid is staggered, which cannot be read")
-    if kind == "rotated_ll" and get("angleOfRotationInDegrees", float):
-        raise payload.error("its rotated grid is also turned about its pole, which cannot be read")
+    _check_layout(payload, get)
     check_count(payload, eccodes, handle, get("Nx") * get("Ny"))
     grid = _grid(get)
     eccodes.codes_set(handle, "missingValue", 1e30)
@@ -110,13 +116,53 @@ def _field(payload: Payload, eccodes: Any, handle: int, members: list[int]) -> M
         level,
         checked(payload, variable, values),
         parse_time(f"{get('dataDate')} {get('dataTime'):04}"),
-        name in ("u", "v") and kind != "regular_ll" and _follows_grid(get),
+        name in ("u", "v") and _follows_grid(get),
         note=f"Of the ensemble, only member {member} is used." if member else "",
     )
 
 
+def _is_state(get: _Get, has: Callable[[str], bool]) -> bool:
+    """An ensemble's spread of the wind has the name, unit and level of the wind itself."""
+    if get("edition") == 1:
+        return not (has("marsType") and get("marsType", str) in ("es", "ep"))
+    if has("derivedForecast"):
+        return get("derivedForecast", int) in _MEANS
+    return get("productDefinitionTemplateNumber", int) not in _NO_STATE
+
+
+def _level_hpa(get: _Get) -> float:
+    """ecCodes' `level` cuts 962.5 hPa down to 962."""
+    if get("edition") == 1:
+        return float(get("level"))
+    value, factor = (get(f"{a}OfFirstFixedSurface", int) for a in ("scaledValue", "scaleFactor"))
+    return float(value / 10 ** (factor + 2)) if abs(factor) < 10 else float(get("level"))
+
+
+def _check_layout(payload: Payload, get: _Get) -> None:
+    kind = get("gridType")
+    if kind.startswith(("reduced", "unstructured")) or kind.split("_")[-1] == "sh":
+        form = "spectral" if kind.endswith("sh") else kind.split("_")[0]
+        raise payload.error(
+            f"its grid is {form} ('{kind}'); have it interpolated to a regular "
+            "latitude–longitude or Gaussian grid first"
+        )
+    if kind not in (*_IN_DEGREES, *_ROTATED, *_PROJECTED):
+        raise payload.error(
+            f"its grid is '{kind}'; regular or rotated latitude–longitude and Gaussian, Lambert "
+            "and polar stereographic grids can be read"
+        )
+    if get("Nx") * get("Ny") > LOADED_VALUES:
+        raise payload.error(TOO_LARGE)
+    if min(get("Nx"), get("Ny")) < 2:
+        raise payload.error("its grid is a single row or column")
+    if get("edition") == 2 and get("scanningMode") & _STAGGERED:
+        raise payload.error("its grid is staggered, which cannot be read")
+    if kind in _ROTATED and get("angleOfRotationInDegrees", float):
+        raise payload.error("its rotated grid is also turned about its pole, which cannot be read")
+
+
 def _follows_grid(get: _Get) -> bool:
-    return bool(get("resolutionAndComponentFlags", int) & 8)
+    return get("gridType") not in _IN_DEGREES and bool(get("resolutionAndComponentFlags", int) & 8)
 
 
 def _north_up(get: _Get, values: FloatArray) -> FloatArray:
@@ -137,19 +183,21 @@ def _projected(crs: str, lon: float, lat: float) -> tuple[float, float]:
 
 
 def _grid(get: _Get) -> Grid:
+    """Gaussian latitudes are taken for evenly spaced, which they are to within 2 % of a cell."""
     rows, columns = get("Ny"), get("Nx")
     x, y = (get(f"{axis}OfFirstGridPointInDegrees") for axis in ("longitude", "latitude"))
     westward = get("iScansNegatively")
-    if (kind := get("gridType")) in ("regular_ll", "rotated_ll"):
+    if (kind := get("gridType")) not in _PROJECTED:
         last_x, last_y = (get(f"{a}OfLastGridPointInDegrees") for a in ("longitude", "latitude"))
         across = (x - last_x if westward else last_x - x) % 360 or 360
         crs, width, height = "EPSG:4326", across / (columns - 1), abs(last_y - y) / (rows - 1)
-        if kind == "rotated_ll":
+        if kind in _ROTATED:
             lat, lon = (get(f"{a}OfSouthernPoleInDegrees") for a in ("latitude", "longitude"))
-            crs = rotated.crs(-lat, lon + 180)
+            middle = rotated.middle_deg(x + (-across if westward else across) / 2)
+            crs = rotated.crs(-lat, lon + 180, -middle)
             x, y, width, height = (
                 degrees * rotated.METRES_PER_DEGREE
-                for degrees in ((x + 180) % 360 - 180, y, width, height)
+                for degrees in ((x - middle + 180) % 360 - 180, y, width, height)
             )
     else:
         crs, width, height = get("projString"), get("DxInMetres", float), get("DyInMetres", float)

@@ -25,6 +25,8 @@ _CELLS_TO_ANCHOR = {
 """Per grid: kilometres from its northern and western edges to 51° N 9° E."""
 
 _NOT_PRECIPITATION = ("RD", "RE", "FS", "FQ", "HG", "PG", "PC", "RJ", "%")
+_ONE_BYTE = ("RX", "WX", "EX")
+_REFLECTIVITY = (*_ONE_BYTE, "WN", "FX", "FZ")
 _VALUE, _MISSING, _NEGATIVE, _CLUTTER = 0x0FFF, 0x2000, 0x4000, 0x8000
 
 
@@ -47,7 +49,7 @@ def read(payload: Payload, context: ReadContext) -> Iterator[RadarFrame]:
     rows, columns = int(token(r"GP *(\d+)x")), int(token(r"GP *\d+x *(\d+)"))
     limits.check_shape(payload.name, (rows, columns))
     grid = _grid(payload, rows, columns, int(token(r"VS *(\d+)", "3")))
-    one_byte = product in ("RX", "WX", "EX")
+    one_byte = product in _ONE_BYTE
     limits.check_body(payload.name, len(body), (rows, columns), 1 if one_byte else 2)
     stored = np.frombuffer(body, "u1" if one_byte else "<u2", rows * columns)
     stored = stored.reshape(rows, columns)[::-1]
@@ -59,7 +61,7 @@ def read(payload: Payload, context: ReadContext) -> Iterator[RadarFrame]:
     # The weekly to monthly sums count their interval in tens of minutes.
     unit_min = 1440 if in_days else 10 if product in ("W1", "W2", "W3", "W4") else 1
     period_min = int(token(r"INT *(\d+)")) * unit_min
-    zr = ZR() if one_byte or product == "WN" else None
+    zr = ZR() if product in _REFLECTIVITY else None
     if period_min == 0 and zr is None:
         raise payload.error("the RADOLAN header gives an interval of 0 minutes")
 

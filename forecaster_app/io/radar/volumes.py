@@ -17,6 +17,8 @@ from forecaster_app.io.text import parse_time
 from forecaster_app.physics.radar.volume import NO_ECHO_DBZ, Sweep, Volume
 
 _FARTHEST_KM = 1000
+_LIGHT_CM_S = 2.99792458e10
+_CODING = ("quantity", "gain", "offset", "nodata", "undetect")
 
 
 def read_odim(payload: Payload, context: ReadContext) -> Iterator[Volume]:
@@ -28,21 +30,47 @@ def read_odim(payload: Payload, context: ReadContext) -> Iterator[Volume]:
         lat, lon, height = [float(attribute(where, name)) for name in ("lat", "lon", "height")]
         source = attribute(what, "source", "")
         named = re.search(r"PLC:([^,;]+)", source) or re.search(r"(?:NOD|RAD):([^,;]+)", source)
-        wavelength = attribute(file["how"], "wavelength", 0) if "how" in file else 0
+        centimetres = _wavelength_cm(file["how"]) if "how" in file else 0
         datasets = (file[name] for name in numbered(file, "dataset"))
         _check_scans(payload, [d[name]["data"] for d in datasets for name in numbered(d, "data")])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        with xradar.io.open_odim_datatree(BytesIO(payload.data), mask_and_scale=False) as tree:
+        with xradar.io.open_odim_datatree(_spelled_out(payload), mask_and_scale=False) as tree:
             scans = (node.ds for name, node in tree.children.items() if name.startswith("sweep"))
             sweeps = [sweep for scan in scans if (sweep := _sweep(scan))]
     if not sweeps:
         raise payload.error("the volume holds no reflectivity")
-    # ODIM prescribes centimetres, and some radars give metres.
-    centimetres = wavelength * 100 if wavelength < 0.2 else wavelength
     name = named[1] if named else payload.base_name
     volume = Volume.of(name, time, lat, lon, height, sweeps, payload.name, centimetres or None)
     yield _checked(payload, volume)
+
+
+def _wavelength_cm(how: Any) -> float:
+    """ODIM prescribes centimetres or hertz, and some radars give metres."""
+    stated, hertz = attribute(how, "wavelength", 0), attribute(how, "frequency", 0)
+    if not stated and hertz > 1e9:
+        return _LIGHT_CM_S / hertz
+    return stated * 100 if stated < 0.2 else stated
+
+
+def _spelled_out(payload: Payload) -> BytesIO:
+    """Return a copy in which each layer states the coding that ODIM lets it inherit.
+
+    xradar looks in the layer alone, and would take the stored numbers for dBZ.
+    """
+    import h5py
+
+    copy = BytesIO(payload.data)
+    with h5py.File(copy, "r+") as file:
+        for dataset in (file[name] for name in numbered(file, "dataset")):
+            above = [group["what"].attrs for group in (dataset, file) if "what" in group]
+            for layer in numbered(dataset, "data"):
+                own = dataset[layer].require_group("what").attrs
+                for name in _CODING:
+                    holder = next((each for each in above if name in each), None)
+                    if holder is not None and name not in own:
+                        own[name] = holder[name]
+    return copy
 
 
 def _check_scans(payload: Payload, scans: list[Any]) -> None:

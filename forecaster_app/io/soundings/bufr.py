@@ -32,19 +32,29 @@ _SURFACE_BITS = {
 }
 _UPPER_AIR = 2
 """BUFR table A: vertical soundings other than satellite."""
+_DESCENT = 309056
+"""The sonde's fall: it bears the station's number, but ends aloft and far from there."""
+
+NO_ASCENT = "it holds no ascent, only winds (PILOT) or a sonde's descent"
 
 
 def read(payload: Payload, context: ReadContext) -> Iterator[SoundingEntry | FileError]:
+    passed_over = found = False
     for number, message in enumerate(split_messages(payload, b"BUFR"), 1):
         if isinstance(message, FileError):
             yield message
             continue
         try:
             for subset in bufr_subsets(message, _UPPER_AIR):
-                levels = _levels(subset)
+                if subset.follows(_DESCENT) or not len(subset.values("#1#airTemperature")):
+                    passed_over = True
+                    continue
+                levels, found = _levels(subset), True
                 yield entry(context, _origin(payload.name, subset), partial(copy, levels))
         except ValueError as error:
             yield payload.error(str(error), f"message {number}")
+    if passed_over and not found:
+        raise payload.error(NO_ASCENT)
 
 
 def _origin(source: str, subset: BufrSubset) -> Origin:

@@ -26,14 +26,16 @@ _POSSIBLE = {
 }
 _PRESENT_WEATHER = {
     Call.RAIN: (*range(50, 56), *range(58, 66), 80, 81, 82, 91, 92, 95, 97, 143, 144,
-                *range(150, 154), 157, 158, *range(160, 164), *range(181, 185)),
-    Call.FREEZING_RAIN: (56, 57, 66, 67, 147, 148, 154, 155, 156, 164, 165, 166),
-    Call.SLEET: (68, 69, 83, 84, 167, 168),
-    Call.SNOW: (*range(70, 79), 85, 86, *range(170, 174), 177, 185, 186, 187),
+                *range(150, 154), 157, 158, *range(160, 164), *range(181, 185),
+                *range(250, 258), *range(260, 268), 280),
+    Call.FREEZING_RAIN: (56, 57, 66, 67, 147, 148, 154, 155, 156, 164, 165, 166, 281),
+    Call.SLEET: (68, 69, 83, 84, 167, 168, 259, 282),
+    Call.SNOW: (*range(70, 79), 85, 86, *range(170, 174), 177, 185, 186, 187,
+                *range(270, 278), 283),
     Call.ICE_PELLETS: (79, 174, 175, 176),
     Call.DRY: (*range(50), *range(100, 136), 508),
 }  # fmt: skip
-"""WMO code table 4677, and from 100 on table 4680 of automatic stations, as BUFR numbers them."""
+"""BUFR's table 020003: WMO's 4677, from 100 on that of automatic stations, from 200 on details."""
 _WEATHER_GROUP = re.compile(r"[-+]?(SH|TS|FZ)?((RA|DZ|SN|SG|PL|PE|GR|GS|UP|IC)+)")
 
 
