@@ -6,7 +6,6 @@ from pathlib import Path
 import click
 
 from forecaster_app.cli import loading, options, output
-from forecaster_app.cli.nowcast import given_places, places_options
 from forecaster_app.desk.cases import make_case, usual_stretch
 from forecaster_app.io.cases.case_file import Case, is_case, read_case, write_case
 from forecaster_app.io.cases.notebook import Remark
@@ -42,14 +41,14 @@ def _describe(case: Case, originals: list[Original], warnings: list[str], as_jso
 @click.command("case")
 @options.paths
 @click.option("--out", type=options.PATH, help="The case file to write, by custom with .fcase.")
-@click.option("--title", help="[default: the date]")
+@click.option("--title", help="The case's name.  [default: the date]")
 @click.option(
     "--start", type=options.TIME, help="Where the replay begins.  [default: the third radar frame]"
 )
 @click.option(
     "--end", type=options.TIME, help="Later data is left out.  [default: the last radar frame]"
 )
-@places_options
+@options.places
 @click.option("--remark", multiple=True, help="A note, dated at the start; may be repeated.")
 @click.option(
     "--observed", type=options.PATH, help="The weather seen: a CSV file of time, lat, lon and type."
@@ -67,8 +66,8 @@ def command(
             raise click.UsageError("give --out to make a case, or one case file to describe")
         _describe(*read_case(paths[0]), [], as_json)
         return
-    output.refuse_overwriting(paths, out)
-    desk, warnings = loading.whole_desk(paths, month, given_places(at, places))
+    output.refuse_overwriting([*paths, places, observed], out)
+    desk, warnings = loading.whole_desk(paths, month, loading.given_places(at, places))
     before, notes = desk.shift.case, desk.shift.notebook
     first, last = (before.start, before.end) if before else usual_stretch(desk.state)
     first, last = start or first, end or last

@@ -102,7 +102,10 @@ def areal(rectangle: tuple[float, ...] | None, polygon: Path | None, **given: An
     help="highest is a day's highest hourly mean.  [default: the first that the file holds]",
 )  # fmt: skip
 @click.option(
-    "--height", "height_m", type=options.number("m", 0, 1000), help="[default: nearest to 10]"
+    "--height",
+    "height_m",
+    type=options.number("m", 0, 1000),
+    help="Of the anemometer.  [default: nearest to 10]",
 )
 @_season
 @_common

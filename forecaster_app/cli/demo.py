@@ -18,7 +18,7 @@ def command(as_json: bool, plot: Path | None) -> None:
     """
     if has_display() and not as_json and plot is None:
         run_window(lambda window: window.open_demonstration())
-    from forecaster_app.cli.changeover import report
+    from forecaster_app.cli.changeover_output import report
     from forecaster_app.desk.demonstration import TITLE, demonstration
     from forecaster_app.desk.desk import Desk
 

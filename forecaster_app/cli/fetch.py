@@ -27,7 +27,11 @@ from forecaster_app.physics.types import ForecasterError
 @click.option("--out", type=options.PATH, help="A folder for the files.  [default: the cache]")
 @click.option("--url", help="A mirror to use instead of the service.")
 @click.option(
-    "--timeout", type=options.number("seconds", 0.1, 600), default=30.0, show_default=True
+    "--timeout",
+    type=options.number("seconds", 0.1, 600),
+    default=30.0,
+    show_default=True,
+    help="How long to wait for the service.",
 )
 @options.json_output
 def command(

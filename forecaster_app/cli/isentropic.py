@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 import numpy as np
 
-from forecaster_app.cli import options, output, synoptic_input
+from forecaster_app.cli import loading, options, output, results, synoptic_input
 from forecaster_app.io.grids.writer import write_surface
 from forecaster_app.physics.place import Place, describe_position
 from forecaster_app.physics.sounding.thermodynamics import ZERO_CELSIUS_K
@@ -28,8 +28,7 @@ def _point(surface: Surface, motion: Wind, place: Place) -> output.Result:
     fields = [surface.pressure_hpa, *surface.relative_wind_m_s(motion), surface.humidity_percent]
     stacked = np.array([*fields, surface.omega_pa_s(motion)])
     values = sphere.sample(surface.grid, stacked, place.latitude, place.longitude).tolist()
-    where = {"name": place.name, "lat": place.latitude, "lon": place.longitude}
-    return where | dict(zip(_KEYS, values, strict=True))
+    return results.place_result(place) | dict(zip(_KEYS, values, strict=True))
 
 
 @click.command("isentropic")
@@ -40,25 +39,25 @@ def _point(surface: Surface, motion: Wind, place: Place) -> output.Result:
 @click.option("--theta-w", type=options.number("°c", -40, 40), help="A θw surface instead.")
 @click.option("--time", type=options.TIME, help="UTC.  [default: the model's first]")
 @click.option("--motion", type=options.WIND, help="The system's motion.  [default: none]")
-@click.option(
-    "--at", type=options.PLACE, multiple=True, help="Give the values here; may be repeated."
-)
+@options.places
 @click.option("--out", type=options.PATH, help="Write the surface as CF NetCDF.")
 @options.output
 def command(
     grids: tuple[Path, ...], theta: float | None, theta_w: float | None, time: datetime | None,
-    motion: Wind | None, at: tuple[Place, ...], out: Path | None, as_json: bool, plot: Path | None,
+    motion: Wind | None, at: tuple[Place, ...], places: Path | None, out: Path | None,
+    as_json: bool, plot: Path | None,
 ) -> None:  # fmt: skip
     """Give pressure, relative flow, humidity and ω on a θ or θw surface of the model in GRIDS."""
     if theta is not None and theta_w is not None:
-        raise click.UsageError("give either --theta or --theta-w")
-    output.refuse_overwriting(grids, out, plot)
+        raise click.UsageError("give --theta or --theta-w, not both")
+    output.refuse_overwriting([*grids, places], out, plot)
+    spots = loading.given_places(at, places)
     kind, value = (
         (Theta.DRY, theta) if theta_w is None else (Theta.WET_BULB, theta_w + ZERO_CELSIUS_K)
     )
     motion = motion or IsentropicSettings().motion
     desk, warnings = synoptic_input.synoptic_desk(
-        {"fields": grids}, isentropic=IsentropicSettings(kind, value, motion), places=at
+        {"fields": grids}, isentropic=IsentropicSettings(kind, value, motion), places=spots
     )
     model = synoptic_input.model_of(desk)
     model.around(time or model.times[0])
@@ -79,7 +78,7 @@ def command(
         "max_pressure_hpa": np.nanmax(surface.pressure_hpa),
         "strongest_ascent": _point(surface, motion, Place(describe_position(lat, lon), lat, lon))
         | {"omega_pa_s": float(np.nanmin(omega))},
-        "places": [_point(surface, motion, place) for place in at],
+        "places": [_point(surface, motion, place) for place in spots],
     }
     if out:
         write_surface(out, surface, motion, model.simulated)

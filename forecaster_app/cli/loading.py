@@ -1,6 +1,7 @@
 """Reading the files that a command names into a desk."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -20,9 +21,11 @@ from forecaster_app.io.context import ReadContext
 from forecaster_app.io.door import Contents, read_paths
 from forecaster_app.io.errors import FileError
 from forecaster_app.io.originals import originals_of, read_originals
+from forecaster_app.io.places import read_places
 from forecaster_app.physics.place import Place
 from forecaster_app.physics.radar.sequence import RadarSequence
 from forecaster_app.physics.sounding.profile import SoundingEntry
+from forecaster_app.physics.types import ForecasterError
 
 _RELEASE_SLACK = timedelta(minutes=90)
 """A balloon is released up to this long before its nominal hour."""
@@ -38,6 +41,22 @@ def require(contents: Contents, found: object, paths: Sequence[Path], thing: str
     if not found:
         raise next(iter(contents.problems), FileError(named(paths), f"it holds no {thing}"))
     return [f"Left out: {problem}" for problem in contents.problems]
+
+
+@contextmanager
+def blaming(paths: Sequence[Path]) -> Iterator[None]:
+    """Name the files in an error of a method, which knows none."""
+    try:
+        yield
+    except FileError:
+        raise
+    except ForecasterError as error:
+        raise FileError(named(paths), str(error)) from error
+
+
+def given_places(at: tuple[Place, ...], places: Path | None) -> tuple[Place, ...]:
+    """Return the places that `options.places` stand for."""
+    return (*at, *(read_places(places) if places else ()))
 
 
 def read_soundings(
@@ -110,7 +129,8 @@ def radar_desk(
     radar = radar if contents.volumes else replace(radar, region=None)
     state = State(Holdings().adding(contents), start, delayed=False, radar=radar)
     desk = Desk(state)
-    sequence = desk.products.radar.sequence(state)
+    with blaming(paths):
+        sequence = desk.products.radar.sequence(state)
     if sequence is None:
         everything = desk.products.radar.sequence(replace(state, replay_time=None))
         if everything and start:

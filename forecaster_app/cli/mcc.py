@@ -46,14 +46,6 @@ def _box_result(box: Box, observed: bool | None) -> output.Result:
     return {name: getattr(box, name) for name in names} | {"observed": observed}
 
 
-def _region(text: str) -> Region:
-    limits = options.numbers("", (-90, 90), (-360, 360), (-90, 90), (-360, 360))
-    region = Region(*limits.convert(text, None, None))
-    if region.south >= region.north:
-        raise ValueError("the southern edge comes first")
-    return region
-
-
 @click.command("mcc")
 @click.argument("grids", nargs=-1, type=options.PATH)
 @click.option("--surface", type=options.PATH, multiple=True, help="Surface reports, for θw.")
@@ -69,17 +61,17 @@ def _region(text: str) -> Region:
     type=click.Choice(synoptic_input.THETAS),
     default=str(_USUAL.theta),
     show_default=True,
+    help="The surface field that is advected.",
 )
 @click.option(
     "--steering",
     type=click.Choice([str(s) for s in Steering]),
     default=str(_USUAL.steering),
     show_default=True,
+    help="The wind that moves the boxes, by its levels in hPa.",
 )
 @_settings
-@click.option(
-    "--region", type=options.Parsed("s,w,n,e", _region), help="Use only this box, in degrees."
-)
+@options.region
 @options.month
 @options.output
 def command(

@@ -7,47 +7,21 @@ from typing import Any
 import click
 import numpy as np
 
-from forecaster_app.cli import loading, options, output
+from forecaster_app.cli import loading, options, output, results
 from forecaster_app.desk.sentences import rain_answer
 from forecaster_app.desk.steps import radar_steps
 from forecaster_app.io.door import Contents
-from forecaster_app.io.errors import FileError
-from forecaster_app.io.places import read_places
 from forecaster_app.io.radar.cf_writer import write_nowcast
 from forecaster_app.physics.place import Place
 from forecaster_app.physics.radar.amounts import Meteogram
 from forecaster_app.physics.radar.cells import Cell
 from forecaster_app.physics.radar.frame import WET_MM_H, exceeds
 from forecaster_app.physics.radar.nowcast import (
-    DEFAULT_LEAD_MIN,
     DEFAULT_METHOD,
-    LONGEST_LEAD_MIN,
     METHODS,
     Nowcast,
 )
-from forecaster_app.physics.types import ForecasterError
 from forecaster_app.physics.wind import Wind
-
-start_and_lead: Any = options.together(
-    click.option(
-        "--start", type=options.TIME, help="Use frames up to this time.  [default: the last]"
-    ),
-    click.option(
-        "--lead",
-        type=click.IntRange(1, LONGEST_LEAD_MIN),
-        default=DEFAULT_LEAD_MIN,
-        show_default=True,
-        help="Minutes of nowcast.",
-    ),
-)
-places_options: Any = options.together(
-    click.option("--at", type=options.PLACE, multiple=True, help="A place; may be repeated."),
-    click.option("--places", type=options.PATH, help="A CSV file of places."),
-)
-
-
-def given_places(at: tuple[Place, ...], places: Path | None) -> tuple[Place, ...]:
-    return (*at, *(read_places(places) if places else ()))
 
 
 def _steps(nowcast: Nowcast) -> list[output.Result]:
@@ -70,9 +44,7 @@ def _steps(nowcast: Nowcast) -> list[output.Result]:
 
 def _place_result(meteogram: Meteogram) -> output.Result:
     return {
-        "name": meteogram.place.name,
-        "lat": meteogram.place.latitude,
-        "lon": meteogram.place.longitude,
+        **results.place_result(meteogram.place),
         "sentence": rain_answer(meteogram).sentence,
         "starts": meteogram.starts,
         "ends": meteogram.ends,
@@ -85,14 +57,12 @@ def _place_result(meteogram: Meteogram) -> output.Result:
 
 
 def _cell_result(cell: Cell, places: tuple[Place, ...], lead_min: float) -> output.Result:
+    (lat, lon), (speed_km_h, from_deg) = cell.position, cell.heading
     return {
-        **dict(
-            zip(
-                ("lat", "lon", "speed_km_h", "from_deg"),
-                (*cell.position, *cell.heading),
-                strict=True,
-            )
-        ),
+        "lat": lat,
+        "lon": lon,
+        "speed_km_h": speed_km_h,
+        "from_deg": from_deg,
         "area_km2": cell.area_km2,
         "max_mm_h": cell.peak_mm_h,
         "trend": cell.trend,
@@ -104,9 +74,13 @@ def _cell_result(cell: Cell, places: tuple[Place, ...], lead_min: float) -> outp
 
 @click.command("nowcast")
 @options.paths
-@start_and_lead
+@options.start_and_lead
 @click.option(
-    "--method", type=click.Choice(list(METHODS)), default=DEFAULT_METHOD, show_default=True
+    "--method",
+    type=click.Choice(list(METHODS)),
+    default=DEFAULT_METHOD,
+    show_default=True,
+    help="extrapolation moves the echoes unchanged; best is the most skilful.",
 )
 @click.option(
     "--threshold",
@@ -122,7 +96,8 @@ def _cell_result(cell: Cell, places: tuple[Place, ...], lead_min: float) -> outp
 @click.option(
     "--sounding", type=options.PATH, help="With one frame, steer by this profile's 700 hPa wind."
 )
-@places_options
+@options.month
+@options.places
 @click.option("--cells", is_flag=True, help="List the tracked cells.")
 @options.radar_input
 @click.option("--out", type=options.PATH, help="Write the nowcast as CF NetCDF.")
@@ -134,22 +109,20 @@ def command(
     out: Path | None, animation: Path | None, as_json: bool, plot: Path | None, **given: Any,
 ) -> None:  # fmt: skip
     """Forecast the radar in PATHS, one step per frame interval."""
-    output.refuse_overwriting(paths, out, plot, animation)
-    spots = given_places(at, places)
+    output.refuse_overwriting([*paths, sounding, places], out, plot, animation)
+    spots = loading.given_places(at, places)
     chance_of = threshold[0] if threshold else WET_MM_H
-    desk, _, warnings = loading.radar_desk(
+    desk, sequence, warnings = loading.radar_desk(
         paths, given, start, method=method, lead_min=lead, motion=motion, threshold_mm_h=chance_of
     )
     desk.update(places=spots)
     if sounding:
-        entries, notes = loading.read_soundings([sounding], None, start)
+        entries, notes = loading.read_soundings([sounding], given["month"], sequence.last.time)
         desk.add(Contents(entries), choose=False)
         warnings += notes
     radar, state = desk.products.radar, desk.state
-    try:
+    with loading.blaming(paths):
         nowcast = radar.nowcast(state)
-    except ForecasterError as error:
-        raise FileError(loading.named(paths), str(error)) from error
     assert nowcast is not None
     if sounding and radar.steering(state, nowcast.basis.sequence) is None:
         warnings.append(

@@ -11,7 +11,9 @@ import click
 from forecaster_app.io.places import find_place
 from forecaster_app.io.text import parse_time
 from forecaster_app.physics.grid import Region
+from forecaster_app.physics.precipitation.ivens import FITTED_C
 from forecaster_app.physics.radar.frame import ZR
+from forecaster_app.physics.radar.nowcast import DEFAULT_LEAD_MIN, LONGEST_LEAD_MIN
 from forecaster_app.physics.types import ForecasterError
 from forecaster_app.physics.wind import Wind
 
@@ -74,7 +76,6 @@ INTENSITIES = Parsed("i[,i…]", lambda text: _numbers(text, (0, 500), repeat=Tr
 RATE = number("mm/h", 0.001, 1000)
 METRES = number("m", -450, 9000)
 MILLIMETRES = number("mm", 0, 2000)
-FACTOR_C = number("c", 0.001, 1)
 WIND = Parsed("from°,m/s", lambda text: Wind(*_numbers(text, (0, 360), (0, 100))))
 
 
@@ -94,6 +95,31 @@ json_output = click.option("--json", "as_json", is_flag=True, help="Print one JS
 output: Any = together(
     json_output, click.option("--plot", type=PATH, help="Save the window's picture as PNG.")
 )
+start_and_lead: Any = together(
+    click.option("--start", type=TIME, help="Use frames up to this time.  [default: the last]"),
+    click.option(
+        "--lead",
+        type=click.IntRange(1, LONGEST_LEAD_MIN),
+        default=DEFAULT_LEAD_MIN,
+        show_default=True,
+        help="Minutes of nowcast.",
+    ),
+)
+places: Any = together(
+    click.option("--at", type=PLACE, multiple=True, help="A place; may be repeated."),
+    click.option("--places", type=PATH, help="A CSV file of places."),
+)
+ivens_c = click.option(
+    "--c",
+    "c",
+    type=number("c", 0.001, 1),
+    default=FITTED_C,
+    show_default=True,
+    help="Ivens' factor.",
+)
+region = click.option(
+    "--region", type=Parsed("s,w,n,e", _region), help="Use only this box, in degrees."
+)
 profile_choice: Any = together(
     station, click.option("--time", type=TIME, help="The ascent's time, UTC."), month
 )
@@ -103,14 +129,17 @@ radar_input: Any = together(
         type=Parsed("a,b", lambda text: ZR(*_numbers(text, (1, 5000), (0.5, 4)))),
         help="Z = A·R^B for reflectivity.  [default: 200,1.6; FMI's 223,1.53]",
     ),
+    region,
     click.option(
-        "--region", type=Parsed("s,w,n,e", _region), help="Use only this box, in degrees."
+        "--sequence",
+        type=click.IntRange(1),
+        default=1,
+        help="Which of several grids or products.  [default: 1, the fullest]",
     ),
     click.option(
-        "--sequence", type=click.IntRange(1), default=1, help="Which of several grids or products."
-    ),
-    click.option(
-        "--clutter-filter/--no-clutter-filter", default=None, help="[default: on for volumes only]"
+        "--clutter-filter/--no-clutter-filter",
+        default=None,
+        help="Remove echoes that are not weather.  [default: on for volumes only]",
     ),
     click.option("--attenuation", is_flag=True, help="Correct volumes for attenuation."),
 )

@@ -129,7 +129,7 @@ def pictures() -> Any:
     return module
 
 
-def refuse_overwriting(inputs: Iterable[Path], *outputs: Path | None) -> None:
+def refuse_overwriting(inputs: Sequence[Path | None], *outputs: Path | None) -> None:
     for path in (path for path in outputs if path and path.exists()):
-        if any(given.exists() and path.samefile(given) for given in inputs):
+        if any(given and given.exists() and path.samefile(given) for given in inputs):
             raise ForecasterError(f"{path}: it is also an input, and would be overwritten")

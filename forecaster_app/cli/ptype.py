@@ -5,25 +5,22 @@ from pathlib import Path
 
 import click
 
-from forecaster_app.cli import loading, options, output
-from forecaster_app.cli.sounding import origin_result
+from forecaster_app.cli import loading, options, output, results
 from forecaster_app.desk.desk import Desk
 from forecaster_app.desk.figures import budget_figures
 from forecaster_app.desk.holdings import Holdings
 from forecaster_app.desk.sentences import point_answer
 from forecaster_app.desk.state import State
-from forecaster_app.io.errors import FileError
 from forecaster_app.physics.precipitation.assessment import Assessment, WinterSettings
-from forecaster_app.physics.precipitation.ivens import FITTED_C, melting_margin_mm
+from forecaster_app.physics.precipitation.ivens import melting_margin_mm
 from forecaster_app.physics.precipitation.spells import fresh_snow_cm
-from forecaster_app.physics.types import ForecasterError
 
 
-def assessment_result(assessment: Assessment) -> output.Result:
+def _result(assessment: Assessment) -> output.Result:
     air, budget = assessment.air, assessment.budget
     now = budget.hourly[0]
     return {
-        **origin_result(assessment.sounding.origin),
+        **results.origin_result(assessment.sounding.origin),
         "call": now.call,
         "would_fall": now.would_fall,
         "sentence": point_answer(assessment).sentence,
@@ -56,7 +53,7 @@ def assessment_result(assessment: Assessment) -> output.Result:
     }
 
 
-def print_assessment(assessment: Assessment, result: output.Result) -> None:
+def _describe(assessment: Assessment, result: output.Result) -> None:
     answer = point_answer(assessment)
     odds = ", ".join(
         f"{call.words} {p:.0%}" for call, p in assessment.probabilities.items() if p >= 0.005
@@ -103,9 +100,7 @@ def print_assessment(assessment: Assessment, result: output.Result) -> None:
     "--hours", type=click.IntRange(0, 1000), help="Length of the timeline.  [default: 24]"
 )
 @click.option("--elevation", type=options.METRES, help="Height of the place above sea level.")
-@click.option(
-    "--c", "c", type=options.FACTOR_C, default=FITTED_C, show_default=True, help="Ivens' factor."
-)
+@options.ivens_c
 @click.option("--dry-air", is_flag=True, help="Use the dry-air form, c = 0.015.")
 @click.option("--upstream", type=options.PATH, help="An upstream sounding, for the advection term.")
 @click.option("--upstream-station", help="Its station; without --upstream it is looked up in FILE.")
@@ -127,7 +122,7 @@ def command(
     plot: Path | None,
 ) -> None:
     """Call the precipitation type, and when it changes, from the profile in FILE (Ivens 1982)."""
-    output.refuse_overwriting([file], plot)
+    output.refuse_overwriting([file, upstream], plot)
     entry, entries, warnings = loading.choose_sounding(file, station, time, month)
     other = None
     if upstream or upstream_station:
@@ -138,15 +133,11 @@ def command(
     length = max(24, len(intensity)) if hours is None else hours
     settings = WinterSettings(intensity, fallen, length, elevation, c, dry_air)
     desk = Desk(State(Holdings(tuple(entries)), chosen=entry, upstream=other, winter=settings))
-    try:
+    with loading.blaming([file]):
         assessment = desk.products.winter.assessment(desk.state)
-    except ForecasterError as error:
-        raise FileError(str(file), str(error)) from error
     assert assessment is not None
     if plot:
         output.pictures().save_view(plot, desk, "profile")
-    result = assessment_result(assessment)
+    result = _result(assessment)
     cautions = [caution.text for caution in assessment.cautions]
-    output.finish(
-        result, [*cautions, *warnings], as_json, lambda: print_assessment(assessment, result)
-    )
+    output.finish(result, [*cautions, *warnings], as_json, lambda: _describe(assessment, result))

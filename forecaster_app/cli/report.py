@@ -6,7 +6,6 @@ from pathlib import Path
 import click
 
 from forecaster_app.cli import loading, options, output
-from forecaster_app.cli.nowcast import given_places, places_options
 from forecaster_app.desk.briefing import make_briefing
 from forecaster_app.io.cases.notebook import Remark
 from forecaster_app.physics.place import Place
@@ -20,9 +19,9 @@ from forecaster_app.physics.place import Place
 @click.option(
     "--time", type=options.TIME, help="Use only what had arrived by then.  [default: everything]"
 )
-@click.option("--title", default="", help="[default: Briefing, or the case's]")
+@click.option("--title", default="", help="The heading.  [default: Briefing, or the case's]")
 @click.option("--remark", multiple=True, help="Your own words; may be repeated.")
-@places_options
+@options.places
 @options.month
 @options.json_output
 def command(
@@ -32,8 +31,8 @@ def command(
     """Brief on the files or the case in PATHS: the calls, pictures, data times and remarks."""
     if any(path.suffix.lower() not in (".html", ".pdf") for path in out):
         raise click.UsageError("--out takes a name that ends in .html or .pdf")
-    output.refuse_overwriting(paths, *out)
-    desk, warnings = loading.whole_desk(paths, month, given_places(at, places))
+    output.refuse_overwriting([*paths, places], *out)
+    desk, warnings = loading.whole_desk(paths, month, loading.given_places(at, places))
     case = desk.shift.case
     desk.set_clock(time or (case.end if case else None))
     remarks = [*desk.shift.notebook.remarks, *(Remark(desk.state.now, text) for text in remark)]

@@ -4,52 +4,12 @@ from datetime import datetime
 from pathlib import Path
 
 import click
-import numpy as np
 
-from forecaster_app.cli import loading, options, output
+from forecaster_app.cli import loading, options, output, results
 from forecaster_app.desk.desk import Desk
 from forecaster_app.desk.holdings import Holdings
 from forecaster_app.desk.state import State
 from forecaster_app.io.soundings.export import write_sounding
-from forecaster_app.physics.sounding.profile import LEVEL_FIELDS, Origin, Sounding
-
-_SHOWN_LEVELS = 40
-
-
-def origin_result(origin: Origin) -> output.Result:
-    names = ("station", "name", "time", "latitude", "longitude", "provenance")
-    return {name: getattr(origin, name) for name in names}
-
-
-def sounding_result(sounding: Sounding) -> output.Result:
-    names = (*LEVEL_FIELDS, "wet_bulb_c")
-    table = np.column_stack([getattr(sounding, name) for name in names]).tolist()
-    return {
-        **origin_result(sounding.origin),
-        "levels": [dict(zip(names, row, strict=True)) for row in table],
-    }
-
-
-def print_levels(result: output.Result) -> None:
-    levels = [level for level in result["levels"] if not np.isnan(level["temperature_c"])]
-    chosen = np.unique(
-        np.round((len(levels) - 1) * np.linspace(0, 1, _SHOWN_LEVELS) ** 2).astype(int)
-    )
-    shown = levels if len(levels) <= _SHOWN_LEVELS else [levels[index] for index in chosen]
-    output.print_table(
-        shown,
-        pressure_hpa=("hPa", ".1f"),
-        height_m=("m", ".0f"),
-        temperature_c=("T °C", ".1f"),
-        dewpoint_c=("Td °C", ".1f"),
-        wet_bulb_c=("Tw °C", ".1f"),
-        wind_direction_deg=("from °", ".0f"),
-        wind_speed_m_s=("m/s", ".1f"),
-    )
-    if len(shown) < len(result["levels"]):
-        output.say(
-            f"{len(shown)} of {len(result['levels'])} levels; --json or --out gives them all."
-        )
 
 
 @click.command("sounding")
@@ -79,7 +39,7 @@ def command(
         return
     entry, _, warnings = loading.choose_sounding(file, station, time, month)
     desk = Desk(State(Holdings((entry,))))
-    result, figures = sounding_result(entry.sounding), []
+    result, figures = results.sounding_result(entry.sounding), []
     if indices:
         from forecaster_app.desk.figures import air_mass_figures
 
@@ -95,7 +55,7 @@ def command(
 
     def describe() -> None:
         output.say(entry.origin.describe(), bold=True)
-        print_levels(result)
+        results.print_levels(result)
         output.print_pairs(figures)
 
     output.finish(result, warnings, as_json, describe)
@@ -111,7 +71,7 @@ def _list(
 ) -> None:
     entries, warnings = loading.read_soundings([file], month, time)
     entries = loading.matching(entries, file, station, time)
-    rows = [origin_result(entry.origin) for entry in entries]
+    rows = [results.origin_result(entry.origin) for entry in entries]
     if plot:
         output.pictures().save_view(plot, Desk(State(Holdings(tuple(entries)))), "stations")
     columns = {"station": ("station", ""), "name": ("name", ""), "time": ("time, UTC", "")}

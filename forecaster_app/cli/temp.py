@@ -6,9 +6,7 @@ from typing import Any
 
 import click
 
-from forecaster_app.cli import options, output, synoptic_input
-from forecaster_app.cli.sounding import print_levels, sounding_result
-from forecaster_app.cli.trajectory import path_points
+from forecaster_app.cli import options, output, results, synoptic_input
 from forecaster_app.io.soundings.export import write_sounding
 from forecaster_app.physics.place import Place
 from forecaster_app.physics.synoptic.forecast_temp import LEVELS_HPA, RELIABLE_FROM_HPA, Part
@@ -45,7 +43,7 @@ def _source_result(part: Part) -> output.Result:
         "name": part.source_name,
         "distance_km": part.distance_km,
         "reason": part.why,
-        "points": path_points(path),
+        "points": results.path_points(path),
     }
 
 
@@ -57,9 +55,15 @@ def _source_result(part: Part) -> output.Result:
     multiple=True,
     help="The ascents at the start.  [default: the model's profiles]",
 )
-@click.option("--at", type=options.PLACE, required=True)
+@click.option("--at", type=options.PLACE, required=True, help="The place that the forecast is for.")
 @click.option("--time", type=options.TIME, required=True, help="When the forecast is valid, UTC.")
-@click.option("--hours", type=options.number("h", 1, 120), default=_USUAL.hours, show_default=True)
+@click.option(
+    "--hours",
+    type=options.number("h", 1, 120),
+    default=_USUAL.hours,
+    show_default=True,
+    help="How long the air is followed back.",
+)
 @click.option("--blend", is_flag=True, help="Take the broad profile from the model.")
 @click.option(
     "--source", "picks", type=options.Parsed("hpa=station", _pick), multiple=True,
@@ -69,7 +73,11 @@ def _source_result(part: Part) -> output.Result:
     "--farthest", type=options.number("km", 0, 5000), default=_USUAL.farthest_km, show_default=True,
     help="With no sounding this near a start, the model is the source.",
 )  # fmt: skip
-@click.option("--surface-temperature", type=options.number("°c", -70, 55))
+@click.option(
+    "--surface-temperature",
+    type=options.number("°c", -70, 55),
+    help="Put this temperature under the profile.",
+)
 @options.month
 @click.option("--out", type=options.PATH, help="Export the profile as .csv or .nc.")
 @options.output
@@ -100,7 +108,7 @@ def command(
     assert outlook is not None
     forecast, winter = outlook.forecast, outlook.winter
     result = {
-        **sounding_result(forecast.sounding),
+        **results.sounding_result(forecast.sounding),
         "method": "blend" if settings.blend else "carried",
         "sources": [_source_result(part) for part in forecast.parts],
         "unreliable_below_hpa": RELIABLE_FROM_HPA,
@@ -132,7 +140,7 @@ def command(
             distance_km=("km off", ".0f"),
         )
         output.say()
-        print_levels(result)
+        results.print_levels(result)
 
     warnings += [*forecast.warnings, *synoptic_input.simulated_warning(model.simulated)]
     output.finish(result, warnings, as_json, describe)

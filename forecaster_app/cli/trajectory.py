@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from forecaster_app.cli import options, output, synoptic_input
+from forecaster_app.cli import options, output, results, synoptic_input
 from forecaster_app.physics.place import Place
 from forecaster_app.physics.synoptic import trajectories
 from forecaster_app.physics.synoptic.flow import Flow
@@ -18,18 +18,16 @@ _BAD_STARTS = {
 }
 
 
-def path_points(path: trajectories.Path) -> list[output.Result]:
-    rows = zip(
-        path.times, path.lat.tolist(), path.lon.tolist(), path.pressure_hpa.tolist(), strict=True
-    )
-    return [dict(zip(("time", "lat", "lon", "pressure_hpa"), row, strict=True)) for row in rows]
-
-
 @click.command("trajectory")
 @synoptic_input.grids
 @click.option("--at", type=options.PLACE, required=True, help="Where the air is at --time.")
-@click.option("--time", type=options.TIME, required=True, help="UTC.")
-@click.option("--pressure", type=options.number("hpa", 10, 1100), required=True)
+@click.option("--time", type=options.TIME, required=True, help="When the air is there, UTC.")
+@click.option(
+    "--pressure",
+    type=options.number("hpa", 10, 1100),
+    required=True,
+    help="The air's level at --time.",
+)
 @click.option(
     "--hours",
     type=options.number("h", -LONGEST_H, LONGEST_H),
@@ -56,7 +54,7 @@ def command(
         )
     warnings += [ISENTROPIC_NOTE] * (flow.isentropic and not isentropic)
     warnings += [*model.notes, *synoptic_input.simulated_warning(model.simulated)]
-    points = path_points(path)
+    points = results.path_points(path)
     if plot:
         output.pictures()
         from forecaster_app.widgets.forecast_temp.path_sheet import PathSheet

@@ -85,16 +85,29 @@ def _warnings(found: Verified, protocol: Protocol) -> list[str]:
 @click.command("verify")
 @options.paths
 @click.option(
-    "--start", type=options.TIME, multiple=True, help="May be repeated.  [default: every half hour]"
+    "--start",
+    type=options.TIME,
+    multiple=True,
+    help="A start to score; may be repeated.  [default: every half hour]",
 )
 @click.option(
     "--lead",
     type=click.IntRange(1, LONGEST_LEAD_MIN),
     multiple=True,
-    help="Minutes.  [default: 30, 60, 120]",
+    help="Minutes; may be repeated.  [default: 30, 60, 120]",
 )
-@click.option("--threshold", type=options.RATE, multiple=True, help="[default: 0.1, 1]")
-@click.option("--method", type=click.Choice(list(METHODS)), multiple=True, help="[default: all]")
+@click.option(
+    "--threshold",
+    type=options.RATE,
+    multiple=True,
+    help="A rate that counts as rain; may be repeated.  [default: 0.1, 1]",
+)
+@click.option(
+    "--method",
+    type=click.Choice(list(METHODS)),
+    multiple=True,
+    help="A method to score; may be repeated.  [default: all]",
+)
 @click.option(
     "--cell", type=options.number("km", 0.01, 500), help="Average over cells of this size first."
 )

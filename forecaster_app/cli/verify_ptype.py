@@ -5,27 +5,14 @@ from pathlib import Path
 
 import click
 
-from forecaster_app.cli import options, output
+from forecaster_app.cli import options, output, results
 from forecaster_app.io.errors import FileError
 from forecaster_app.io.ptype_cases import read_cases
 from forecaster_app.physics.precipitation.calls import TYPES
-from forecaster_app.physics.precipitation.ivens import FITTED_C
 from forecaster_app.physics.verification import ptype
 from forecaster_app.physics.verification.contingency import ratio
 
 _FEW_CASES = 20
-_SCORE_COLUMNS = {
-    "method": ("method", ""),
-    "cases": ("cases", "d"),
-    "hss": ("HSS", ".2f"),
-    "hss_solid": ("HSS liquid/solid", ".2f"),
-    "correct": ("correct", ".0%"),
-    "freezing_rain_caught": ("freezing rain caught", ".0%"),
-}
-
-
-def print_scores(rows: list[output.Result]) -> None:
-    output.print_table(rows, **_SCORE_COLUMNS)
 
 
 @click.command("verify-ptype")
@@ -36,20 +23,21 @@ def print_scores(rows: list[output.Result]) -> None:
     "--intensity", type=options.RATE, default=0.5, show_default=True, help="Assumed for Ivens."
 )
 @click.option("--fallen", type=options.MILLIMETRES, default=0.0, help="Assumed for Ivens.")
-@click.option(
-    "--c", "c", type=options.FACTOR_C, default=FITTED_C, show_default=True, help="Ivens' factor."
-)
+@options.ivens_c
 @options.output
 def command(
     cases: Path, levels: Path | None, marginal: bool, intensity: float, fallen: float, c: float,
     as_json: bool, plot: Path | None,
 ) -> None:  # fmt: skip
     """Score each method on the observed types in CASES, and refit Ivens' c to them."""
+    output.refuse_overwriting([cases, levels], plot)
     table = read_cases(cases, levels)
     hard = [case for case in table.cases if case.is_marginal]
     used = hard if marginal else table.cases
-    if not used:
+    if not table.cases:
         raise FileError(str(cases), "no case has a usable profile and one of the five types")
+    if not used:
+        raise FileError(str(cases), "no case has a surface within 5 °C of 0, as --marginal asks")
 
     def scored(chosen: list[ptype.Case]) -> list[output.Result]:
         scores = ptype.score_methods(chosen, c, intensity, fallen) if chosen else {}
@@ -87,10 +75,10 @@ def command(
         output.pictures().save_type_reliability(plot, ptype.reliability(used))
 
     def describe() -> None:
-        print_scores(result["scores"])
+        results.print_type_scores(result["scores"])
         if 0 < len(hard) < len(used):
             output.say("Marginal cases only:")
-            print_scores(result["marginal_scores"])
+            results.print_type_scores(result["marginal_scores"])
         output.say(
             f"Refitted c: {fit[0]:.3f}, liquid/solid HSS {fit[1]:.2f}"
             if fit

@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
 import numpy as np
 
+from forecaster_app.desk.changeover import Joined
 from forecaster_app.desk.products import Products
 from forecaster_app.desk.state import State
+from forecaster_app.io.cases.notebook import Observation
+from forecaster_app.physics.changeover.carried import hours_between
 from forecaster_app.physics.changeover.field import Changeover
 from forecaster_app.physics.changeover.sources import OPEN_ENDED, structure_of
+from forecaster_app.physics.changeover.timeline import would_fall
 from forecaster_app.physics.grid import Grid, distance_km
 from forecaster_app.physics.precipitation.calls import TYPES, Call
 from forecaster_app.physics.precipitation.ivens import falling_type
@@ -19,6 +24,7 @@ from forecaster_app.physics.sounding import editing
 from forecaster_app.physics.sounding.profile import Sounding
 from forecaster_app.physics.synoptic.data import SurfaceReport
 from forecaster_app.physics.types import ForecasterError
+from forecaster_app.physics.verification.ptype import TypeScore, observed_call
 
 _SAME_TIME = timedelta(minutes=20)
 _LIGHT_MM_H = 0.5
@@ -88,6 +94,21 @@ def checked_reports(
     joined = products.changeover.joined_or_none(state)
     calls = _calls(joined.changeover, [r for r, _ in near if r.weather in TYPES]) if joined else {}
     return [CheckedReport(r, wet_bulb, calls.get(r, Call.UNKNOWN)) for r, wet_bulb in near]
+
+
+def score_reports(joined: Joined, reports: Iterable[Observation]) -> dict[str, TypeScore]:
+    """Return the `analysis` score of the reports up to the start, and the `forecast` of later ones.
+
+    A report of another label, or out of the changeover's reach, is left out.
+    """
+    pairs: dict[str, list[tuple[Call, Call]]] = {"analysis": [], "forecast": []}
+    for seen in reports:
+        hour = hours_between(joined.changeover.start, seen.time)
+        observed = observed_call(seen.label)
+        called = would_fall(joined.timeline(seen.place).node_at(hour))
+        if observed and called is not Call.UNKNOWN:
+            pairs["forecast" if hour > 0 else "analysis"].append((observed, called))
+    return {name: TypeScore.of(*zip(*found, strict=True)) for name, found in pairs.items() if found}
 
 
 def with_reported_surface(profile: Sounding, report: SurfaceReport) -> Sounding:

@@ -2,12 +2,13 @@ import subprocess
 import sys
 from dataclasses import replace
 
+import click
 import numpy as np
 import pytest
 import xarray as xr
 from PIL import Image
 
-from forecaster_app.cli.main import COMMANDS
+from forecaster_app.cli.main import COMMANDS, main
 from tests.builders import (
     CASE_1,
     CASE_2,
@@ -40,6 +41,14 @@ def is_a_picture(path):
 @pytest.mark.parametrize("name", COMMANDS)
 def test_every_command_has_help(run, name):
     assert "Usage" in run(name, "--help").stdout
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_option_says_what_it_is_for(name):
+    command = main.get_command(None, name)
+    for each in getattr(command, "commands", {name: command}).values():
+        options = (option for option in each.params if isinstance(option, click.Option))
+        assert [o.name for o in options if not (o.help or "").partition("[default")[0]] == []
 
 
 def test_the_demonstration_prints_its_labelled_result_without_a_display():
@@ -96,6 +105,17 @@ def test_verify_ptype_scores_full_profiles_and_refits_c(run, run_json, tmp_path)
     assert "Refitted c" in run(*arguments).stdout and is_a_picture(tmp_path / "r.png")
 
 
+def test_verify_ptype_takes_a_table_with_no_marginal_case(run, run_json, tmp_path):
+    (tmp_path / "cases.csv").write_text("case_id,observed\nmild,rain\n")
+    (tmp_path / "levels.csv").write_text(
+        "case_id,pressure_hpa,temperature_c,dewpoint_c\nmild,1000,12,12\nmild,500,-20,-20\n"
+    )
+    arguments = "verify-ptype", tmp_path / "cases.csv", "--levels", tmp_path / "levels.csv"
+    result = run_json(*arguments)
+    assert (result["marginal_scores"], result["freezing_rain_flagged"]) == ([], None)
+    assert "within 5 °C" in run(*arguments, "--marginal").stderr
+
+
 def test_a_nowcast_file_is_cf_on_the_inputs_grid_and_no_observation(
     run, run_json, shower, tmp_path
 ):
@@ -145,6 +165,32 @@ def test_one_frame_is_steered_by_a_sounding(run_json, tmp_path):
     )
     assert np.nanargmax(np.array(result["places"][0]["rates_mm_h"], float)) == 11
     assert "700 hPa" in result["warnings"][0] and "Here" in result["cells"][0]["arrivals_min"]
+
+
+def test_a_bulletin_that_steers_a_nowcast_is_taken_to_be_of_the_radars_month(run_json, tmp_path):
+    (tmp_path / "temp.txt").write_text(
+        "TTAA 16001 06260 99989 00815 08004 92540 05820 14507 85228 01200 15008 "
+        "70768 06331 15004 50532 23358 23006 88999 77999="
+    )
+    radar = radar_file(tmp_path, frames(blob(), 1))
+    result = run_json("nowcast", radar, "--sounding", tmp_path / "temp.txt", "--lead", "10")
+    assert "2021-01-16 00:00 UTC, 150°" in result["warnings"][0]
+
+
+def test_radar_commands_name_the_file_that_a_request_does_not_fit(run, shower, profile):
+    for arguments in (
+        ("nowcast", "--lead", "2"),
+        ("changeover", "--sounding", profile, "--lead", "2"),
+        ("verify", "--sequence", "2"),
+        ("verify", "--region", "10,10,11,11"),
+    ):
+        result = run(*arguments, shower)
+        assert result.exit_code == 1 and "radar.nc" in result.stderr, arguments
+
+
+@pytest.mark.parametrize("name", ["nowcast", "verify"])
+def test_a_z_r_relation_that_has_no_effect_is_warned_of(run, name, shower):
+    assert "--zr has no effect" in run(name, shower, "--lead", "10", "--zr", "300,1.4").stderr
 
 
 def test_a_region_is_cut_from_the_grid(run_json, shower):
@@ -274,3 +320,24 @@ def test_an_output_never_replaces_an_input_or_is_left_half_written(run, profile,
         in run("sounding", profile, "--out", tmp_path / "no" / "a.nc").stderr
     )
     assert profile.read_bytes() == before and list(tmp_path.iterdir()) == [profile]
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "ptype PROFILE --upstream KEPT --plot KEPT",
+        "verify-ptype PROFILE --levels KEPT --plot KEPT",
+        "nowcast RADAR --sounding KEPT --out KEPT",
+        "nowcast RADAR --places KEPT --out KEPT",
+        "changeover RADAR --sounding PROFILE --terrain KEPT --out KEPT",
+        "changeover RADAR --sounding PROFILE --reports KEPT --out KEPT",
+        "case RADAR --observed KEPT --out KEPT",
+    ],
+)
+def test_an_input_given_as_an_option_is_not_overwritten_either(
+    run, words, profile, shower, tmp_path
+):
+    files = {"PROFILE": profile, "RADAR": shower, "KEPT": tmp_path / "kept.nc"}
+    files["KEPT"].write_text("name,lat,lon\nHere,52,5\n")
+    result = run(*(files.get(word, word) for word in words.split()))
+    assert result.exit_code == 1 and "also an input" in result.stderr

@@ -78,6 +78,12 @@ def test_isentropic_rises_over_the_warm_front(run_json, storms, tmp_path):
         assert written["omega"][:].min() == pytest.approx(found["strongest_ascent"]["omega_pa_s"])
 
 
+def test_isentropic_takes_a_file_of_places(run_json, storms, tmp_path):
+    (tmp_path / "places.csv").write_text("name,lat,lon\nJet,40,-97\n")
+    found = run_json("isentropic", storms[0], "--places", tmp_path / "places.csv")
+    assert [place["name"] for place in found["places"]] == ["Jet"]
+
+
 def test_mcc_from_a_model_and_from_stations_agree_and_are_scored(run_json, storms, tmp_path):
     model = run_json("mcc", storms[0], "--time", "1981062303")
     both = run_json("mcc", storms[0], "--surface", storms[1], "--images", storms[2], "--time", "1981062303",

@@ -135,7 +135,8 @@ def refit_c(
 
 def freezing_flag(cases: Sequence[Case]) -> Contingency:
     flagged = np.array([is_freezing_risk(case.odds) for case in cases], bool)
-    return Contingency.count(flagged, np.array([c.observed is Call.FREEZING_RAIN for c in cases]))
+    seen = np.array([case.observed is Call.FREEZING_RAIN for case in cases], bool)
+    return Contingency.count(flagged, seen)
 
 
 def reliability(cases: Sequence[Case]) -> dict[Call, Reliability]:
