@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from forecaster_app.physics.changeover.setbacks import setback, wavers
 from forecaster_app.physics.changeover.timeline import Basis, PlaceTimeline, call_of, would_fall
 from forecaster_app.physics.precipitation.assessment import Assessment
 from forecaster_app.physics.precipitation.calls import Call
@@ -15,6 +16,8 @@ from forecaster_app.physics.radar.amounts import Meteogram
 from forecaster_app.physics.radar.frame import WET_MM_H
 
 _MOST_CHANGES = 3
+_IMMINENT_H = 2.5 / 60
+"""A change this near would be rounded to the present time."""
 
 
 class Answer(NamedTuple):
@@ -117,23 +120,31 @@ def place_answer(timeline: PlaceTimeline, hour: float | None = None) -> Answer:
     def at(hours: float) -> str:
         return clock(timeline.time_at(hours), start, 5)
 
-    def timing(spell: Spell) -> str:
-        if not spell.call.is_solid or call_of(node) is Call.SNOW:
-            return f"from {at(spell.start_h)}"
+    def spread(spell: Spell) -> str:
+        if not spell.call.is_solid or call is Call.SNOW:
+            return ""
         early, late = timeline.range_h(spell.call, after_h=node.hour)
         first = at(min(spell.start_h, spell.start_h if early is None else early))
-        last = None if late is None else at(max(late, spell.start_h))
-        spread = (
-            f" ({first} or later)"
-            if last is None
-            else ""
-            if first == last
-            else f" ({first}–{last})"
-        )
-        return f"from {at(spell.start_h)}{spread}"
+        if late is None:
+            return f"({first} or later)"
+        last = at(max(late, spell.start_h))
+        return "" if first == last else f"({first}–{last})"
+
+    def timing(spell: Spell) -> str:
+        if spell.call is call:
+            return f"again from {at(spell.start_h)}"
+        is_imminent = spell.start_h - node.hour < _IMMINENT_H
+        begins = "within minutes" if is_imminent else f"from {at(spell.start_h)}"
+        if wavers(timeline.spells, spell):
+            begins = "at times" if is_imminent else f"at times {begins}"
+        return f"{begins} {setback(timeline, spell, node) or spread(spell)}".strip()
 
     call = call_of(node)
     coming = coming_types(timeline.spells, node.hour, call)
+    if coming and setback(timeline, coming[-1], node) and not wavers(timeline.spells, coming[-1]):
+        # Otherwise the sentence would end in rain, though the snow comes back.
+        later = (s for s in timeline.spells if s.start_h > coming[-1].start_h)
+        coming += [s for s in later if s.call is call and call.is_solid][:1]
     otherwise = f"no other type by {at(timeline.nodes[-1].hour)}"
     if node.open_ended:
         otherwise = "a change cannot be timed"
