@@ -15,7 +15,7 @@ from forecaster_app.io.errors import FileError, refusal
 from forecaster_app.io.grids import cf as cf_model
 from forecaster_app.io.grids import checks, grib, infrared
 from forecaster_app.io.guard import guarded
-from forecaster_app.io.netcdf import open_netcdf
+from forecaster_app.io.netcdf import MAGIC, open_netcdf
 from forecaster_app.io.payload import Payload, list_files, unpack
 from forecaster_app.io.radar import cf as cf_radar
 from forecaster_app.io.radar import fmi, knmi, meteoswiss, mrms, odim, radolan, volumes
@@ -35,6 +35,7 @@ from forecaster_app.io.soundings import cf as cf_sounding
 from forecaster_app.io.surface import bufr as surface_bufr
 from forecaster_app.io.surface import delimited as surface_table
 from forecaster_app.io.surface import metar, synop
+from forecaster_app.io.text import ends_inside_a_number
 from forecaster_app.physics.grid import Region
 from forecaster_app.physics.radar.frame import RadarFrame
 from forecaster_app.physics.radar.volume import Volume
@@ -44,13 +45,13 @@ from forecaster_app.physics.types import ForecasterError, Progress
 
 Item = SoundingEntry | RadarFrame | Volume | ModelField | SurfaceReport | InfraredImage | FileError
 
-_HDF5_OR_NETCDF = (b"\x89HDF", b"CDF")
+Reader = Callable[[Payload, ReadContext], Iterable[Item]]
 
 
 class Format(NamedTuple):
     name: str
     recognises: Callable[[Payload], object]
-    read: Callable[[Payload, ReadContext], Iterable[Item]]
+    read: Reader
 
 
 def _is_netcdf(payload: Payload) -> bool:
@@ -92,6 +93,21 @@ def _fits(payload: Payload) -> bool:
     return True
 
 
+def _whole_rows(read: Reader) -> Reader:
+    """Return a reader that leaves out a last row whose last number is cut."""
+
+    def reading(payload: Payload, context: ReadContext) -> Iterator[Item]:
+        if not ends_inside_a_number(payload.text):
+            yield from read(payload, context)
+            return
+        whole = payload.text.rpartition("\n")[0] + "\n"
+        yield from read(Payload(payload.name, whole.encode()), context)
+        line = whole.count("\n") + 1
+        yield payload.error("the file seems cut short inside its last number", f"line {line}")
+
+    return reading
+
+
 FORMATS = (
     Format("KNMI HDF5", lambda p: layout(p) == "knmi", knmi.read),
     Format("KNMI volume", lambda p: layout(p) == "knmi volume", volumes.read_knmi),
@@ -112,15 +128,19 @@ FORMATS = (
     ),
     Format("BUFR", lambda p: _has_message(p, b"BUFR"), bufr.read),
     Format("IGRA2", lambda p: igra.HEADER.search(p.head), igra.read),
-    Format("SPC", lambda p: "%RAW%" in p.head and _fits(p), spc.read),
-    Format("BUFKIT", lambda p: "SNPARM" in p.head and _fits(p), bufkit.read),
-    Format("FSL", lambda p: fsl.HEADER.search(p.head) and _fits(p), fsl.read),
-    Format("Wyoming", lambda p: wyoming.HEADER.search(p.head) and _fits(p), wyoming.read),
+    Format("SPC", lambda p: "%RAW%" in p.head and _fits(p), _whole_rows(spc.read)),
+    Format("BUFKIT", lambda p: "SNPARM" in p.head and _fits(p), _whole_rows(bufkit.read)),
+    Format("FSL", lambda p: fsl.HEADER.search(p.head) and _fits(p), _whole_rows(fsl.read)),
+    Format(
+        "Wyoming", lambda p: wyoming.HEADER.search(p.head) and _fits(p), _whole_rows(wyoming.read)
+    ),
     Format("Wyoming", lambda p: wyoming.NO_DATA.search(p.head) and _fits(p), wyoming.read),
     Format(
-        "surface table", lambda p: _is_text(p) and surface_table.recognises(p), surface_table.read
+        "surface table",
+        lambda p: _is_text(p) and surface_table.recognises(p),
+        _whole_rows(surface_table.read),
     ),
-    Format("table", lambda p: _is_text(p) and network.recognises(p), network.read),
+    Format("table", lambda p: _is_text(p) and network.recognises(p), _whole_rows(network.read)),
     Format("METAR", lambda p: _is_text(p) and metar.recognises(p), metar.read),
     Format("TEMP", lambda p: _is_text(p) and temp.PART.search(p.text.upper()), temp.read),
     Format("SYNOP", lambda p: _is_text(p) and synop.HEADER.search(p.head), synop.read),
@@ -168,6 +188,23 @@ def gridded_values(item: object) -> int:
     return item.grid.rows * item.grid.columns if isinstance(item, ModelField | InfraredImage) else 0
 
 
+@dataclass
+class Tally:
+    """The radar cells and the values of fields and images that one opening has gathered."""
+
+    too_much_radar: str = limits.TOO_MUCH_RADAR
+    cells: int = 0
+    values: int = 0
+
+    def excess(self, item: Item) -> str | None:
+        """Count an item, and return the limit that is passed with it."""
+        self.cells += item.rate_mm_h.size if isinstance(item, RadarFrame) else 0
+        self.values += gridded_values(item)
+        if self.cells > limits.LOADED_CELLS:
+            return self.too_much_radar
+        return checks.TOO_LARGE if self.values > checks.LOADED_VALUES else None
+
+
 def read_paths(
     paths: Iterable[Path],
     context: ReadContext | None = None,
@@ -178,16 +215,13 @@ def read_paths(
     context = context or ReadContext()
     contents = Contents()
     files = list_files(paths)
-    cells = values = 0
+    tally = Tally()
     for done, path in enumerate(files):
         if progress:
             progress(done, len(files))
         for item in _read_file(path, context, region):
-            cells += item.rate_mm_h.size if isinstance(item, RadarFrame) else 0
-            if cells > limits.LOADED_CELLS:
-                raise FileError(str(path), limits.TOO_MUCH_RADAR)
-            if (values := values + gridded_values(item)) > checks.LOADED_VALUES:
-                raise FileError(str(path), checks.TOO_LARGE)
+            if cause := tally.excess(item):
+                raise FileError(str(path), cause)
             contents.add(item)
     return contents
 
@@ -203,7 +237,7 @@ def _read_file(path: Path, context: ReadContext, region: Region | None) -> Itera
 
 def read_payload(payload: Payload, context: ReadContext) -> list[Item]:
     """Return what one unpacked file holds; what needs a compiled decoder is read under guard."""
-    compiled = payload.data.startswith(_HDF5_OR_NETCDF) or any(
+    compiled = payload.data.startswith(MAGIC) or any(
         _has_message(payload, code) for code in (b"GRIB", b"BUFR")
     )
     if context.trusted or not compiled:
@@ -218,17 +252,14 @@ def read_payload(payload: Payload, context: ReadContext) -> list[Item]:
 
 def _read_here(payload: Payload, context: ReadContext) -> list[Item]:
     items: list[Item] = []
-    name = "HDF5 or NetCDF" if payload.data.startswith(_HDF5_OR_NETCDF) else "text"
+    name = "HDF5 or NetCDF" if payload.data.startswith(MAGIC) else "text"
     try:
         chosen = _format_of(payload)
         name = chosen.name
-        cells = values = ascents = 0
+        tally, ascents = Tally(limits.TOO_MANY_CELLS), 0
         for item in _with_few_problems(payload, chosen.read(payload, context)):
-            cells += item.rate_mm_h.size if isinstance(item, RadarFrame) else 0
-            if cells > limits.LOADED_CELLS:
-                return [payload.error(limits.TOO_MANY_CELLS)]
-            if (values := values + gridded_values(item)) > checks.LOADED_VALUES:
-                return [payload.error(checks.TOO_LARGE)]
+            if cause := tally.excess(item):
+                return [payload.error(cause)]
             if (ascents := ascents + isinstance(item, SoundingEntry)) > limits.ASCENTS:
                 return [payload.error(f"it is past the limit of {limits.ASCENTS:,} ascents")]
             if isinstance(item, RadarFrame | ModelField | InfraredImage):

@@ -17,7 +17,7 @@ from typing import IO, Any
 
 from forecaster_app.io import limits
 from forecaster_app.io.errors import FileError
-from forecaster_app.io.text import decode
+from forecaster_app.io.text import decode, ends_inside_a_number
 
 _COMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -60,6 +60,13 @@ class Payload:
         """Return the start of the text in capitals, to recognise a format by."""
         return decode(self.data[:_HEAD_BYTES]).upper()
 
+    @property
+    def cut_notes(self) -> list[str]:
+        """Return a warning for tables that people type, where a short last number may be meant."""
+        if not ends_inside_a_number(self.text):
+            return []
+        return [f"{self.base_name} may be cut short: its last number is shorter than those above."]
+
     def error(self, cause: str, place: str = "") -> FileError:
         return FileError(self.name, cause, place)
 
@@ -99,10 +106,12 @@ def unpack(path: Path) -> Iterator[Payload | FileError]:
         yield error
 
 
-def expand(packed: Payload) -> Iterator[Payload | FileError]:
-    """Do as `unpack` for content that is in memory."""
+def expand(packed: Payload, shared: Allowance | None = None) -> Iterator[Payload | FileError]:
+    """Do as `unpack` for content in memory. A case's files count against one `shared` allowance."""
     try:
-        yield from _expand(packed, 0, _Allowance())
+        if shared:
+            shared.spend(1, len(packed.data))
+        yield from _expand(packed, 0, shared or Allowance())
     except _EndlessError:
         yield packed.error(limits.ENDLESS_ARCHIVE)
 
@@ -112,16 +121,20 @@ class _EndlessError(Exception):
 
 
 @dataclass
-class _Allowance:
+class Allowance:
     """What an archive has cost so far at all depths, hidden and refused members included."""
 
     members: int = 0
     size: int = 0
 
+    @property
+    def is_spent(self) -> bool:
+        return self.members > limits.ARCHIVE_MEMBERS or self.size > limits.ARCHIVE_BYTES
+
     def spend(self, members: int = 0, size: int = 0) -> None:
         self.members += members
         self.size += size
-        if self.members > limits.ARCHIVE_MEMBERS or self.size > limits.ARCHIVE_BYTES:
+        if self.is_spent:
             raise _EndlessError
 
     def read(self, name: str, stream: IO[bytes], size: int = 0) -> Payload | FileError:
@@ -152,7 +165,7 @@ def read_bounded(
     raise FileError(name, _TOO_LARGE)
 
 
-def _expand(payload: Payload, depth: int, allowance: _Allowance) -> Iterator[Payload | FileError]:
+def _expand(payload: Payload, depth: int, allowance: Allowance) -> Iterator[Payload | FileError]:
     if depth > limits.ARCHIVE_DEPTH:
         yield payload.error("archives are nested too deeply")
         return
@@ -175,7 +188,7 @@ def _expand(payload: Payload, depth: int, allowance: _Allowance) -> Iterator[Pay
         yield payload.error(f"the archive is damaged or cut short ({error})")
 
 
-def _members(payload: Payload, allowance: _Allowance) -> Iterable[Payload | FileError] | None:
+def _members(payload: Payload, allowance: Allowance) -> Iterable[Payload | FileError] | None:
     for magic, opener in _COMPRESSORS.items():
         if payload.data.startswith(magic):
             return [allowance.read(payload.name, opener(BytesIO(payload.data)))]
@@ -186,7 +199,7 @@ def _members(payload: Payload, allowance: _Allowance) -> Iterable[Payload | File
     return None
 
 
-def _zip_members(payload: Payload, allowance: _Allowance) -> Iterator[Payload | FileError]:
+def _zip_members(payload: Payload, allowance: Allowance) -> Iterator[Payload | FileError]:
     with zipfile.ZipFile(BytesIO(payload.data)) as archive:
         if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
             raise payload.error("this is a spreadsheet or document; save it as CSV first")
@@ -205,7 +218,7 @@ def _zip_members(payload: Payload, allowance: _Allowance) -> Iterator[Payload | 
                 yield FileError(name, f"cannot be unpacked ({error})")
 
 
-def _tar_members(payload: Payload, allowance: _Allowance) -> Iterator[Payload | FileError]:
+def _tar_members(payload: Payload, allowance: Allowance) -> Iterator[Payload | FileError]:
     with tarfile.open(fileobj=BytesIO(payload.data), mode="r:") as archive:
         for entry in archive:
             allowance.spend(members=1)

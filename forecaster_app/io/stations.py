@@ -72,8 +72,8 @@ class StationList:
 
 
 def wmo_number(identifier: str) -> str | None:
-    """Return the WMO number in 06260, 6260, IGRA's NLM00006260 or BUFKIT's 062600."""
-    match = re.fullmatch(r"(\d{4,5})|[A-Z]{2}M000(\d{5})|(\d{5})0", identifier.upper())
+    """Return the WMO number in 06260, 6260, 6260.0, IGRA's NLM00006260 or BUFKIT's 062600."""
+    match = re.fullmatch(r"(\d{4,5})(?:\.0)?|[A-Z]{2}M000(\d{5})|(\d{5})0", identifier.upper())
     return next(filter(None, match.groups())).zfill(5) if match else None
 
 

@@ -2,11 +2,12 @@
 
 import json
 import math
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Annotated, Generic, TypeVar
+from typing import Annotated, Any, Generic, TypeVar
 
 import msgspec
 
@@ -18,6 +19,7 @@ Content = TypeVar("Content")
 Time = Annotated[datetime, msgspec.Meta(tz=True)]
 
 MOST_BYTES = 64 * 2**20
+_OFFSET = re.compile(rb'\d[-+]\d\d:?\d\d"')
 
 
 @dataclass(frozen=True)
@@ -50,10 +52,15 @@ class StoredFormat(Generic[Content]):
         version = document.get("version")
         if type(version) is not int or not 1 <= version <= self.version:
             raise FileError(
-                name, f"its format version is {version}; this release reads up to {self.version}"
+                name,
+                f"its format version is {version!r:.30}; this release reads up to {self.version}",
             )
         try:
-            return msgspec.convert(document, self.content)
+            content = msgspec.convert(document, self.content)
+            if not _OFFSET.search(data.replace(b"\0", b"")):
+                return content
+            plain = msgspec.to_builtins(content, builtin_types=[datetime], str_keys=True)
+            return msgspec.convert(_in_utc(plain), self.content, str_keys=True)
         except (msgspec.ValidationError, ForecasterError, ValueError, OverflowError) as error:
             raise FileError(name, f"its content is not valid: {error}") from error
 
@@ -78,6 +85,15 @@ class StoredFormat(Generic[Content]):
             with suppress(OSError):
                 path.replace(kept)
             return self.content(), f"{error}. It is kept as {kept.name}."
+
+
+def _in_utc(node: Any) -> Any:
+    """A time that was typed with an offset would otherwise be shown by its local hour."""
+    if isinstance(node, dict):
+        return {key: _in_utc(value) for key, value in node.items()}
+    if isinstance(node, list | tuple):
+        return [_in_utc(value) for value in node]
+    return node.astimezone(UTC) if isinstance(node, datetime) and node.tzinfo else node
 
 
 def _finite(text: str) -> float:

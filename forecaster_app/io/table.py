@@ -158,7 +158,7 @@ def _fill(table: Table, lines: list[str], first_number: int) -> None:
     needed = max(index for index, name in enumerate(table.header) if name) + 1
     for index, line in enumerate(lines):
         number = first_number + index
-        if not line.strip(' \t,;|"-=') or line.lstrip(' "').startswith("#"):
+        if not line.strip(' \t,;|"-=`') or line.lstrip(' "').startswith("#"):
             continue
         cells = _cells(line, table.delimiter)
         if line.count('"') % 2:

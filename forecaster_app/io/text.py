@@ -3,6 +3,7 @@
 import codecs
 import math
 import re
+import unicodedata
 from contextlib import suppress
 from datetime import UTC, datetime
 
@@ -26,11 +27,15 @@ _NO_VALUE = frozenset(
     {"", "M", "NA", "N/A", "#N/A", "NAN", "-NAN", "NULL", "NONE", "MISSING", "-", "--", "---", "?"}
 )
 _NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_PLAIN = re.compile(r"[-+]?\d+([.,]\d+)?")
+_TAIL_CHARACTERS, _TAIL_LINES, _LEAST_PEERS = 20_000, 30, 3
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})")
 _NAMED_MONTH = re.compile(r"(\d\d?)[- ]([A-Z]{3})[A-Z]*\.?[- ](\d{4})")
 _MONTH_FIRST = re.compile(r"([A-Z]{3})[A-Z]*\.? (\d\d?),? (\d{4})")
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)")
+_AS_FLOAT = re.compile(r"^(\d{8,12})\.0$")
+"""A compact date from a column that pandas held as floats."""
 _CLOCK = re.compile(
     r"[T_ ,;]*+(?:(\d\d?)(?::?(\d\d)(?::?(\d\d)(?:[.,]\d+)?)?)?)?\s*(AM|PM)?"
     r"\s*(?:Z|UTC|GMT)?\s*([-+]\d\d:?\d\d)?"
@@ -58,9 +63,40 @@ def decode(data: bytes) -> str:
     if not text.isascii():
         for odd, plain in _LOOK_ALIKES.items():
             text = text.replace(odd, plain)
+        # macOS writes a letter and its accent apart.
+        text = unicodedata.normalize("NFC", text)
     if "\r" in text:
         text = re.sub(r"(?<!\r)\r++\n", "\n", text).replace("\r", "\n")
     return text.rstrip("\x1a\x00")
+
+
+def ends_inside_a_number(text: str) -> bool:
+    """Tell whether text without a last line end stops short of the rows above it.
+
+    That shows only where those rows agree on their decimals, or are padded to one width.
+    """
+    if not re.fullmatch(r"[-\d.]", text[-1:]):
+        return False
+    *above, last = text[-_TAIL_CHARACTERS:].split("\n")[-_TAIL_LINES:]
+    cell = re.compile(r"[^\s;|]+" if ";" in last or "\t" in last else r"[^\s,|]+")
+    own = list(cell.finditer(last))
+    rows = [list(cell.finditer(line)) for line in above]
+    rows = [row for row in rows if len(row) > 1 and _PLAIN.fullmatch(row[-1][0])]
+    peers = [row for row in rows if len(row) == len(own)]
+    if len(peers) < _LEAST_PEERS or not re.fullmatch(r"[-+]?\d*[.,]?\d*", own[-1][0]):
+        return False
+    decimals = {_decimals(row[-1][0]) for row in rows[rows.index(peers[0]) :]}
+    if len(decimals) == 1 and _decimals(own[-1][0]) < min(decimals):
+        return True
+    edges = {tuple(each.end() for each in row) for row in peers[-_LEAST_PEERS:]}
+    if len(edges) > 1 or "  " not in last:
+        return False
+    *inner, outer = edges.pop()
+    return [each.end() for each in own[:-1]] == inner and len(last) < outer
+
+
+def _decimals(number: str) -> int:
+    return len(number.replace(",", ".").partition(".")[2])
 
 
 def parse_number(text: str) -> float:
@@ -82,7 +118,7 @@ def parse_time(text: str, first: str | None = None) -> datetime:
 
     A date such as 01/02/2024, which reads two ways, is refused unless `first` is day or month.
     """
-    plain = text.strip().upper()
+    plain = _AS_FLOAT.sub(r"\1", text.strip().upper())
     try:
         year, month, day, rest = _split_date(plain, first)
         clock = _CLOCK.fullmatch(" ".join(rest.split()))

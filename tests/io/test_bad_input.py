@@ -24,6 +24,7 @@ from forecaster_app.io.climate.formats import read_stations
 from forecaster_app.io.context import ReadContext
 from forecaster_app.io.door import read_paths, read_payload
 from forecaster_app.io.errors import FileError
+from forecaster_app.io.originals import read_originals
 from forecaster_app.io.payload import Payload, expand
 from forecaster_app.io.places import read_places, read_reports
 from forecaster_app.io.ptype_cases import read_cases
@@ -138,6 +139,27 @@ def test_endless_archives_are_stopped_even_if_they_yield_nothing(monkeypatch):
     monkeypatch.setattr(limits, "ARCHIVE_BYTES", 100_000)
     for inner in ({f".{n}": b"" for n in range(20)}, {"a": bytes(30_000)}):
         assert causes(zipped(dict.fromkeys("abcde", zipped(inner))))[-1] == limits.ENDLESS_ARCHIVE
+
+
+def case_of(path, members):
+    case = Case("Snow", at(0), at(3), files=tuple(Member(name, at(0)) for name in members))
+    path.write_bytes(zipped({"forecaster-case.json": CASE.dump(case), **members}))
+    return read_originals(read_case(path)[1])
+
+
+def test_the_files_of_a_case_share_one_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "ARCHIVE_BYTES", 100_000)
+    packed = gzip.compress(TEXTS["csv"].encode() + b"\n" * 30_000)
+    contents = case_of(tmp_path / "a.fcase", dict.fromkeys("abcdefg", packed))
+    assert len(contents.soundings) == 3
+    assert [problem.cause for problem in contents.problems] == [limits.ENDLESS_ARCHIVE]
+
+
+def test_dropped_forecasts_do_not_use_up_a_cases_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "ARCHIVE_BYTES", 10 * len(radolan()))
+    run = zipped({"now": radolan(), **{str(lead): radolan(f"VV {lead}") for lead in (5, 10, 15)}})
+    contents = case_of(tmp_path / "a.fcase", dict.fromkeys("abcde", run))
+    assert (len(contents.frames), contents.problems) == (5, [])
 
 
 def test_a_member_that_is_too_large_costs_only_itself(monkeypatch):
@@ -387,3 +409,59 @@ def test_accents_locale_and_time_zone_change_nothing(tmp_path, run):
         check=True,
     )
     assert elsewhere.stdout == "".join(result.stdout for result in results)
+
+
+def items_of(text):
+    return read_payload(Payload("20210116", text.encode()), ReadContext())
+
+
+@pytest.mark.parametrize(
+    ("kind", "lost"), [("wyoming", 1), ("fsl", 1), ("spc", 1), ("spc", 4), ("bufkit", 5)]
+)
+def test_a_row_that_is_cut_inside_its_last_number_is_left_out(kind, lost):
+    whole = TEXTS[kind].removesuffix("%END%\n").rstrip()
+    whole = whole.replace(" -0.5" + " " * 14, " -0.5   -9.0     52")
+    (entry,) = items_of(whole)
+    assert entry.sounding.pressure_hpa[-1] == 700
+    entry, error = items_of(whole[:-lost])
+    assert entry.sounding.pressure_hpa[-1] == 850
+    assert "cut short" in error.cause and error.place == f"line {len(whole.splitlines())}"
+
+
+@pytest.mark.parametrize("marks", [",.", ";,"])
+def test_a_typed_table_keeps_a_short_last_number_with_a_warning(marks):
+    rows = "p_hpa,t_c\n1000,1.5\n925,0.5\n850,-2.5\n700,-1".translate(str.maketrans(",.", marks))
+    sounding = items_of(rows)[0].sounding
+    assert sounding.temperature_c[-1] == -1 and "cut short" in " ".join(sounding.repairs)
+    for ordinary in (rows + "\n", rows + f"2{marks[1]}5", rows.replace(f"0{marks[1]}5", "0")):
+        assert "cut short" not in " ".join(items_of(ordinary)[0].sounding.repairs)
+
+
+def test_a_cut_climate_record_gets_a_warning(tmp_path):
+    rows = "".join(f"  260,2021010{day},  12{day}\n" for day in range(1, 6))
+    for text, is_cut in ((rows[:-1], False), (rows[:-2], True)):
+        (tmp_path / "a").write_text("# STN,YYYYMMDD,   RH\n" + text)
+        assert ("cut short" in str(read_record(tmp_path / "a")[0].notes)) == is_cut
+
+
+def test_a_temp_that_is_cut_inside_a_group_says_so():
+    (entry,) = items_of(TEXTS["temp"].partition("156 24040")[0])
+    assert "Part A is cut short at '09'." in entry.sounding.repairs
+
+
+def test_a_table_as_pandas_macos_or_a_chat_hands_it_over():
+    rows = "".join(f"6260.0,Zu\u0308rich,2021011612.0,{p},{t}\n" for p, t in ((990, 1), (900, -3)))
+    (entry,) = items_of(f"```csv\nstation,name,time,p_hpa,t_c\n{rows}```\n")
+    origin = entry.origin
+    assert origin.answers_to("06260") and origin.name == "Z\u00fcrich" and origin.time.hour == 12
+    assert "broken" not in " ".join(entry.sounding.repairs)
+
+
+def test_a_manifests_times_are_held_in_utc():
+    typed = json.loads(MANIFEST) | {"start": "2001-01-16T05:30:00+05:30"}
+    assert f"{CASE.parse('a', json.dumps(typed).encode()).start:%R}" == "00:00"
+
+
+def test_a_wyoming_list_with_a_garbled_header_is_read_as_a_table():
+    (entry,) = items_of(TEXTS["wyoming"].replace("TEMP ", "TEMP/"))
+    assert entry.sounding.temperature_c[0] == -1.1

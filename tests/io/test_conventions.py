@@ -233,6 +233,13 @@ def test_temp_heights_get_their_thousands_in_a_deep_low_and_a_high(surface, grou
     assert contents.soundings[0].sounding.height_m[-3:].tolist() == heights
 
 
+def test_temp_may_give_several_maximum_winds():
+    text = "TTAA 66128 06260 99995 01110 12010 92600 03210 20020 85280 00510 23030 88999 "
+    text += "77900 27080 41020 77880 28070 31313 58708 81130="
+    sounding = read_text(text, "20210116", ReadContext()).soundings[0].sounding
+    assert sounding.wind_direction_deg.tolist() == [120, 200, 270, 280, 230]
+
+
 def sample(name, **keys):
     handle = eccodes.codes_grib_new_from_samples(name)
     for key, value in keys.items():

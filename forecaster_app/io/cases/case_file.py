@@ -85,7 +85,7 @@ def read_case(path: Path) -> tuple[Case, list[Original]]:
     try:
         with zipfile.ZipFile(path) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > limits.ARCHIVE_BYTES:
-                raise FileError(str(path), "the case expands past 8 GB")
+                raise FileError(str(path), limits.ENDLESS_ARCHIVE)
             with archive.open(_MANIFEST) as stream:
                 case = CASE.parse(str(path), stream.read(MOST_BYTES + 1))
     except FileNotFoundError as error:

@@ -46,10 +46,7 @@ class LongTable:
         head = read_head(payload, recognise)
         if head is None:
             raise payload.error("no header row names its columns")
-        if len(payload.data) > limits.TABLE_BYTES:
-            raise payload.error(
-                f"larger than the limit of {limits.TABLE_BYTES // 2**20} MB a table"
-            )
+        limits.check_text(payload.name, len(payload.data))
         if not head.rows:
             head.refuse_broken()
             raise payload.error("there are no rows under the header")

@@ -91,7 +91,10 @@ def read_stations(
                 raise payload
             origins[payload.name] = str(file)
             if read := _reader(payload, only_sure=False):
-                parts += read(payload)
+                found = list(read(payload))
+                if found and not payload.data.startswith(MAGIC):
+                    found[-1].notes += [("", note) for note in payload.cut_notes]
+                parts += found
             elif positions.recognises(payload):
                 listed += positions.read(payload)
             else:

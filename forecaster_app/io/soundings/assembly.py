@@ -25,6 +25,10 @@ HUMIDITY_FORMS = (
 )
 """In order of preference; relative humidity is in per cent and the ratios in g/kg."""
 
+USUAL_COLUMNS = (
+    "pressure_hpa", "height_m", "temperature_c", "dewpoint_c", "wind_direction_deg", "wind_speed_m_s",
+)  # fmt: skip
+
 _NAMED_LINES = 5
 
 

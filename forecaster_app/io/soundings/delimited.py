@@ -88,7 +88,8 @@ def read(payload: Payload, context: ReadContext, strict: bool = False) -> Iterat
             n: why for n, why in broken.items() if len(ascents) == 1 or lines[0] <= n <= lines[1]
         }
         stated = {quantity: (values[quantity][rows], unit) for quantity, unit in units.items()}
-        yield entry(context, origin, partial(_levels, stated, own, notes))
+        cut = payload.cut_notes if rows[-1] == len(table.rows) - 1 else []
+        yield entry(context, origin, partial(_levels, stated, own, notes + cut))
 
 
 def _levels(

@@ -9,7 +9,7 @@ import numpy as np
 from forecaster_app.io.context import ReadContext
 from forecaster_app.io.errors import FileError
 from forecaster_app.io.payload import Payload
-from forecaster_app.io.soundings.assembly import Levels, elevation, entry, position
+from forecaster_app.io.soundings.assembly import USUAL_COLUMNS, Levels, elevation, entry, position
 from forecaster_app.io.text import MONTHS, parse_time
 from forecaster_app.physics.sounding.profile import Origin, SoundingEntry
 from forecaster_app.physics.types import Provenance
@@ -21,9 +21,6 @@ HEADER = re.compile(
 _SITE = re.compile(
     r"^ *1 +\d+ +(\d+) +(-?\d+\.\d+)([NS]?) *(-?\d+\.\d+)([EW]?) +(-?\d+)", re.MULTILINE
 )
-_COLUMNS = (
-    "pressure_hpa", "height_m", "temperature_c", "dewpoint_c", "wind_direction_deg", "wind_speed_m_s",
-)  # fmt: skip
 _NO_VALUE = (99999, 32767)
 _SURFACE = "9"
 
@@ -72,7 +69,7 @@ def _levels(block: str, first_line: int) -> Levels:
                 continue
             surface = len(rows) if words[0] == _SURFACE else surface
             rows.append([np.nan if int(word) in _NO_VALUE else int(word) for word in words[1:7]])
-    levels = Levels.of_rows(_COLUMNS, rows).note_broken(broken)
+    levels = Levels.of_rows(USUAL_COLUMNS, rows).note_broken(broken)
     columns = levels.columns
     # The old edition has whole hectopascals and the new one tenths.
     columns["pressure_hpa"] /= 10 if (columns["pressure_hpa"] > 1100).any() else 1

@@ -9,14 +9,11 @@ import numpy as np
 
 from forecaster_app.io.context import ReadContext
 from forecaster_app.io.payload import Payload
-from forecaster_app.io.soundings.assembly import Levels, entry, position
+from forecaster_app.io.soundings.assembly import USUAL_COLUMNS, Levels, entry, position
 from forecaster_app.io.text import parse_number, parse_short_time
 from forecaster_app.physics.sounding.profile import Origin, SoundingEntry
 from forecaster_app.physics.wind import KNOT_M_S
 
-_COLUMNS = (
-    "pressure_hpa", "height_m", "temperature_c", "dewpoint_c", "wind_direction_deg", "wind_speed_m_s",
-)  # fmt: skip
 _TITLE = re.compile(r"(\S+)\s+(\d{6}/\d{4})(?:[ \t]+(-?[\d.]+),\s*(-?[\d.]+))?")
 
 
@@ -38,13 +35,13 @@ def _levels(block: str, first_line: int) -> Levels:
     for number, line in enumerate(block.split("\n"), first_line):
         cells = line.strip(" \t,").split(",")
         try:
-            if len(cells) >= len(_COLUMNS):
-                rows.append([parse_number(cell) for cell in cells[: len(_COLUMNS)]])
+            if len(cells) >= len(USUAL_COLUMNS):
+                rows.append([parse_number(cell) for cell in cells[: len(USUAL_COLUMNS)]])
             elif line.strip(" \t,"):
-                raise ValueError(f"it has {len(cells)} values instead of {len(_COLUMNS)}")
+                raise ValueError(f"it has {len(cells)} values instead of {len(USUAL_COLUMNS)}")
         except ValueError as error:
             broken[number] = str(error)
-    levels = Levels.of_rows(_COLUMNS, rows).note_broken(broken)
+    levels = Levels.of_rows(USUAL_COLUMNS, rows).note_broken(broken)
     for values in levels.columns.values():
         values[values <= -999] = np.nan
     levels.columns["wind_speed_m_s"] *= KNOT_M_S

@@ -3,17 +3,16 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import suppress
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from functools import partial
 from itertools import takewhile
 from typing import NamedTuple
 
+from forecaster_app.io.bulletins import Calendar
 from forecaster_app.io.context import ReadContext
 from forecaster_app.io.payload import Payload
 from forecaster_app.io.soundings.assembly import Levels, entry, position
 from forecaster_app.io.soundings.temp_code import COLUMNS, Decoded, Part
-from forecaster_app.io.text import time_in_name
 from forecaster_app.physics.sounding.profile import Origin, SoundingEntry
 
 PART = re.compile(r"(?:TT|UU)(AA|BB|CC|DD)\b")
@@ -33,6 +32,8 @@ class _Report(NamedTuple):
     groups: list[str]
     place: tuple[float | None, float | None]
     corrected: bool = False
+    is_cut: bool = False
+    """Whether the file ends inside its last group."""
 
     @property
     def has_levels(self) -> bool:
@@ -43,19 +44,16 @@ class _Report(NamedTuple):
 
 def read(payload: Payload, context: ReadContext) -> Iterator[SoundingEntry]:
     ascents: dict[tuple[str, datetime], dict[str, _Report]] = defaultdict(dict)
-    named = time_in_name(payload.base_name)
-    dates: dict[str, datetime | None] = {}
+    calendar = Calendar(payload, context)
     for report in _reports(payload.text.upper()):
-        stamp = report.date_group[:4]
-        if stamp not in dates:
-            dates[stamp] = _time(int(stamp[:2]) % 50, int(stamp[2:]), named, context)
-        if report.has_levels and (time := dates[stamp]):
+        day, hour = int(report.date_group[:2]) % 50, int(report.date_group[2:4])
+        if report.has_levels and (time := calendar.time(day, hour)):
             parts = ascents[report.station, time]
             rival = parts.get(report.letter, report)
             if (report.corrected, len(report.groups)) >= (rival.corrected, len(rival.groups)):
                 parts[report.letter] = report
     _join_neighbours(ascents)
-    guessed = named is None and context.month is None
+    guessed = calendar.goes_by_the_clock
     found = [(key, parts) for key, parts in ascents.items() if parts.keys() & {"A", "B"}]
     if not found:
         raise payload.error("the bulletins hold no ascent: no part A or B has levels")
@@ -77,7 +75,8 @@ def _reports(text: str) -> Iterator[_Report]:
             if report is None:
                 break
             headings = _CORRECTION.findall(text, max(0, part.start() - 80), part.start())
-            yield report._replace(corrected=bool(headings and headings[-1]))
+            is_cut = end is None and re.fullmatch(r"[\d/]{1,4}", groups[-1]) is not None
+            yield report._replace(corrected=bool(headings and headings[-1]), is_cut=is_cut)
             # Later stations of a bulletin need not repeat the part's name.
             if (
                 end is None
@@ -109,24 +108,6 @@ def _report(name: str, groups: list[str]) -> _Report | None:
     return _Report(name[2], groups[0], groups[1], groups[2:], place)
 
 
-def _time(day: int, hour: int, named: datetime | None, context: ReadContext) -> datetime | None:
-    """Return the day in the month given, else the one nearest the file name's date, else the last."""
-    reference = named or context.now
-    this = reference.year * 12 + reference.month - 1
-    months = (
-        [context.month]
-        if context.month
-        else [(m // 12, m % 12 + 1) for m in range(this - 2, this + 2)]
-    )
-    candidates = []
-    for year, month in months:
-        with suppress(ValueError):
-            candidates.append(datetime(year, month, day, hour, tzinfo=UTC))
-    if named is None and context.month is None:
-        candidates = [time for time in candidates if time <= reference + timedelta(hours=3)]
-    return min(candidates, key=lambda time: abs(time - reference), default=None)
-
-
 def _join_neighbours(ascents: dict[tuple[str, datetime], dict[str, _Report]]) -> None:
     """Give parts coded an hour off to the ascent that has the part A."""
     for station, time in [key for key, parts in ascents.items() if "A" not in parts]:
@@ -141,6 +122,8 @@ def _levels(parts: dict[str, _Report], guessed: datetime | None) -> Levels:
     decoded = Decoded()
     for letter, report in sorted(parts.items()):
         Part(letter, report.date_group, report.groups, decoded).decode()
+        if report.is_cut:
+            decoded.notes.append(f"Part {letter} is cut short at '{report.groups[-1]}'.")
     levels = Levels.of_rows(COLUMNS, sorted(decoded.levels.values(), key=lambda row: -row[0]))
     levels.surface_hpa, levels.notes = decoded.surface_hpa, decoded.notes
     if "B" not in parts:

@@ -124,12 +124,17 @@ class Part:
                     self._add(self._pressure(group), air=air, wind=wind)
                 index += 1 if group[2:] == "999" else 3
             elif indicator in _MAXIMUM_WIND:
-                if group[2:] != "999":
-                    self._add(self._pressure(group), wind=air)
+                self._maximum_winds(index)
                 return
             else:
                 self._note(self._groups[index])
                 index += 1
+
+    def _maximum_winds(self, index: int) -> None:
+        """There may be several, each with or without a group for the shear, which starts with 4."""
+        while (group := self._group(index))[:2] in _MAXIMUM_WIND and group[2:] != "999":
+            self._add(self._pressure(group), wind=self._group(index + 1))
+            index += 3 if self._group(index + 2)[0] == "4" else 2
 
     def _has_wind(self, pressure: float) -> bool:
         if not self._last_wind.isdigit():

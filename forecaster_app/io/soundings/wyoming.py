@@ -17,7 +17,7 @@ from forecaster_app.io.soundings.quantities import identify, settle_units
 from forecaster_app.io.text import parse_number, parse_short_time, parse_time
 from forecaster_app.physics.sounding.profile import Origin, SoundingEntry
 
-HEADER = re.compile(r"^[ \t]*PRES[ \t]+HGHT[ \t]+TEMP\b.*$", re.MULTILINE | re.IGNORECASE)
+HEADER = re.compile(r"^[ \t]*PRES[ \t]+HGHT[ \t]+TEMP(?!\S).*$", re.MULTILINE | re.IGNORECASE)
 NO_DATA = re.compile(r"(CAN'T GET|UNABLE TO RETRIEVE)[^\n<]*", re.IGNORECASE)
 
 _WHEN = r"at (?P<hour>\d\d) ?(?:Z|UTC) (?P<date>\d\d? \w{3} \d{4})"

@@ -3,15 +3,13 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
 from functools import cache
 
 from forecaster_app.io.context import ReadContext
 from forecaster_app.io.errors import FileError
 from forecaster_app.io.payload import Payload
 from forecaster_app.io.stations import Station
-from forecaster_app.io.text import time_in_name
 from forecaster_app.physics.precipitation.calls import Call
 from forecaster_app.physics.synoptic.data import SurfaceReport
 
@@ -106,28 +104,3 @@ def unplaced(payload: Payload, names: set[str], of: int) -> Iterator[FileError]:
             f"{len(names)} of {of} stations have no known position ({listed}); add them to "
             "stations.csv in the settings folder"
         )
-
-
-class Calendar:
-    """Bulletins give only a day: the month is the one asked for, the file name's, or the last."""
-
-    def __init__(self, payload: Payload, context: ReadContext) -> None:
-        self._named, self._context = time_in_name(payload.base_name), context
-        self._known: dict[tuple[int, int, int], datetime | None] = {}
-
-    def time(self, day: int, hour: int, minute: int = 0) -> datetime | None:
-        if (day, hour, minute) not in self._known:
-            self._known[day, hour, minute] = self._find(day, hour, minute)
-        return self._known[day, hour, minute]
-
-    def _find(self, day: int, hour: int, minute: int) -> datetime | None:
-        reference, given = self._named or self._context.now, self._context.month
-        this = reference.year * 12 + reference.month - 1
-        months = [given] if given else [(m // 12, m % 12 + 1) for m in range(this - 2, this + 2)]
-        times = []
-        for year, month in months:
-            with suppress(ValueError):
-                times.append(datetime(year, month, day, hour, minute, tzinfo=UTC))
-        if not (given or self._named):
-            times = [time for time in times if time <= reference + timedelta(hours=3)]
-        return min(times, key=lambda time: abs(time - reference), default=None)

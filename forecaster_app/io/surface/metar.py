@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 
+from forecaster_app.io.bulletins import Calendar
 from forecaster_app.io.context import ReadContext
 from forecaster_app.io.errors import FileError
 from forecaster_app.io.payload import Payload
@@ -56,7 +57,7 @@ def _values(body: str, remarks: str, elevation_m: float) -> dict[str, float]:
 
 def read(payload: Payload, context: ReadContext) -> Iterator[SurfaceReport | FileError]:
     """Of a station's repeated reports for one time, the last counts, as a correction would."""
-    text, calendar = payload.text.upper(), common.Calendar(payload, context)
+    text, calendar = payload.text.upper(), Calendar(payload, context)
     starts = list(_START.finditer(text))
     reports, seen, unknown = {}, set(), set()
     for start, end in zip(starts, [*(s.start() for s in starts[1:]), len(text)], strict=True):

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 
+from forecaster_app.io.bulletins import Calendar
 from forecaster_app.io.context import ReadContext
 from forecaster_app.io.errors import FileError
 from forecaster_app.io.payload import Payload
@@ -69,7 +70,7 @@ def _decode(groups: list[str], wind_unit: str, elevation_m: float) -> tuple[Call
 
 
 def read(payload: Payload, context: ReadContext) -> Iterator[SurfaceReport | FileError]:
-    calendar, parts = common.Calendar(payload, context), HEADER.split(payload.text.upper())[1:]
+    calendar, parts = Calendar(payload, context), HEADER.split(payload.text.upper())[1:]
     reports, seen, unknown = {}, set(), set()
     for day, hour, wind_unit, bulletin in zip(*(parts[n::4] for n in range(4)), strict=True):
         time = calendar.time(int(day), int(hour))
