@@ -54,10 +54,10 @@ class Motion:
                 position, reached = back(position, _LONGEST_STEP_MIN), reached + _LONGEST_STEP_MIN
             yield back(position, float(lead) - reached) if lead > reached else position
 
-    def cell_origins(self, leads_min: Iterable[float]) -> Iterator[FloatArray]:
+    def cell_origins(self, origins: Iterable[FloatArray]) -> Iterator[FloatArray]:
         """Yield `origins` for every cell of the grid, in its own columns and rows."""
         blocks, cells = raster.identity(self.blocks_per_min.shape), raster.identity(self.grid.shape)
-        for origin in self.origins(leads_min):
+        for origin in origins:
             shift = raster.enlarge(origin - blocks, self.factor, self.grid.shape)
             yield cv2.scaleAdd(shift, self.factor, cells)
 

@@ -164,11 +164,19 @@ class Nowcaster:
         return self._tracked or Motion.uniform(self.history, wind)
 
     @cached_property
+    def origins(self) -> list[FloatArray]:
+        """Return the motion's `origins` at the start and then at each lead, traced once for all."""
+        raster.make_repeatable()
+        return list(self.motion.origins((0.0, *self.leads_min)))
+
+    @cached_property
     def outlooks(self) -> list[Outlook]:
         """Return the outlook at the start and then at each lead."""
         raster.make_repeatable()
         leads, tracked = (0.0, *self.leads_min), self._tracked is not None
-        return list(outlooks(self.history, self.motion, leads, tracked, self._network))
+        return list(
+            outlooks(self.history, self.motion, leads, tracked, self._network, self.origins)
+        )
 
     def warnings(self, moves: bool = True) -> tuple[str, ...]:
         said = list(self.sequence.last.notes)
@@ -215,7 +223,7 @@ def _extrapolation(basis: Nowcaster) -> Iterator[_Step]:
         # Without this rim, interpolation would thin the rain along the edge of the coverage.
         rim = raster.blur(filled, 0.7) / np.maximum(raster.blur(seen.astype(np.float32), 0.7), 1e-6)
         filled = np.where(seen, filled, rim)
-    for origin in basis.motion.cell_origins(basis.leads_min):
+    for origin in basis.motion.cell_origins(basis.origins[1:]):
         rate = raster.sample(filled, origin)
         np.putmask(rate, ~raster.sample_mask(seen, origin), np.nan)
         yield rate, None
@@ -228,7 +236,7 @@ def _best(basis: Nowcaster) -> Iterator[_Step]:
         return
     seen = ~np.isnan(basis.sequence.last.rate_mm_h)
     painter = Painter(basis.history, basis.outlooks[0])
-    origins, moving = basis.motion.cell_origins(basis.leads_min), _extrapolation(basis)
+    origins, moving = basis.motion.cell_origins(basis.origins[1:]), _extrapolation(basis)
     for outlook, origin in zip(basis.outlooks[1:], origins, strict=True):
         rate = painter.paint(outlook)
         inflow = ~raster.sample_mask(seen, origin)

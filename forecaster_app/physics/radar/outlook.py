@@ -86,12 +86,13 @@ def outlooks(
     leads_min: Sequence[float],
     tracked: bool,
     network: Network | None = None,
+    origins: Sequence[FloatArray] | None = None,
 ) -> Iterator[Outlook]:
     """Yield the outlook at each lead."""
     network = network or Network.fitted()
     covered = (history.level(0)[1] > 0.5).view(np.uint8)
     for lead, groups in zip(
-        leads_min, predictors(history, motion, leads_min, tracked), strict=True
+        leads_min, predictors(history, motion, leads_min, tracked, origins), strict=True
     ):
         means = cv2.mean(groups[_WET // 4], covered)
         yield Outlook(lead, *network.apply(groups, lead), means[_WET % 4], means[_HEAVY % 4])

@@ -29,11 +29,16 @@ _SYSTEM_SMOOTHING_KM = (50.0, 200.0)
 
 
 def predictors(
-    history: History, motion: Motion, leads_min: Sequence[float], tracked: bool = True
+    history: History,
+    motion: Motion,
+    leads_min: Sequence[float],
+    tracked: bool = True,
+    origins: Sequence[FloatArray] | None = None,
 ) -> Iterator[list[FloatArray]]:
     """Yield for each lead the fields of `NAMES`, four to an array, which OpenCV warps fastest.
 
-    With `tracked` false the motion was imposed, and whole systems follow it too.
+    With `tracked` false the motion was imposed, and whole systems follow it too. `origins` are the
+    motion's at the leads, if they have been traced already.
     """
     level, seen = history.level(0)
 
@@ -59,7 +64,7 @@ def predictors(
     ]
     system = (_system_motion(history) if tracked else None) or motion
     for origin, system_origin in zip(
-        motion.origins(leads_min), system.origins(leads_min), strict=True
+        origins or motion.origins(leads_min), system.origins(leads_min), strict=True
     ):
         fields = [raster.sample(group, origin) for group in moved]
         fields[2][..., 0] = raster.sample(coverage, origin, outside=0)
