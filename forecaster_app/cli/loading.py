@@ -14,7 +14,7 @@ from forecaster_app.desk.holdings import Holdings
 from forecaster_app.desk.radar_input import ZR_UNUSED
 from forecaster_app.desk.state import Clutter, RadarSettings, State
 from forecaster_app.desk.verdict import radar_cautions
-from forecaster_app.desk.winter import first_readable, timestamp
+from forecaster_app.desk.winter import RELEASE_SLACK, first_readable, timestamp
 from forecaster_app.io import limits
 from forecaster_app.io.cases.case_file import is_case
 from forecaster_app.io.context import ReadContext
@@ -27,8 +27,6 @@ from forecaster_app.physics.radar.sequence import RadarSequence
 from forecaster_app.physics.sounding.profile import SoundingEntry
 from forecaster_app.physics.types import ForecasterError
 
-_RELEASE_SLACK = timedelta(minutes=90)
-"""A balloon is released up to this long before its nominal hour."""
 _LISTED = 8
 
 
@@ -82,7 +80,7 @@ def matching(
     if time:
         apart = {entry: abs(entry.origin.time - time) for entry in entries if entry.origin.time}
         nearest = min(apart, key=apart.__getitem__, default=None)
-        if nearest is None or apart[nearest] > _RELEASE_SLACK:
+        if nearest is None or apart[nearest] > RELEASE_SLACK:
             hint = f"the nearest is {nearest.origin.describe()}" if nearest else "it gives no times"
             raise FileError(str(path), f"there is no ascent at {time:%Y-%m-%d %H:%M} UTC; {hint}")
         entries = [entry for entry in apart if apart[entry] == apart[nearest]]

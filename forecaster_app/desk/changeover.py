@@ -17,6 +17,7 @@ from forecaster_app.physics.changeover.carried import CarriedBudget, hours_betwe
 from forecaster_app.physics.changeover.field import Changeover
 from forecaster_app.physics.changeover.model_source import ModelSource
 from forecaster_app.physics.changeover.rc_field import RcField
+from forecaster_app.physics.changeover.settings import ChangeoverSettings
 from forecaster_app.physics.changeover.sources import (
     MOST_SOURCES,
     USELESS_H,
@@ -32,10 +33,11 @@ from forecaster_app.physics.precipitation.calls import Caution
 from forecaster_app.physics.precipitation.ivens import WarmAir
 from forecaster_app.physics.radar.sequence import RadarSequence
 from forecaster_app.physics.sounding.column import Column
-from forecaster_app.physics.sounding.profile import SoundingEntry
+from forecaster_app.physics.sounding.profile import Sounding, SoundingEntry
 from forecaster_app.physics.synoptic.model import Model
 from forecaster_app.physics.synoptic.profiles import model_profile
 from forecaster_app.physics.types import ForecasterError
+from forecaster_app.physics.wind import Wind
 
 METHOD = "extrapolation"
 """The budget needs amounts kept and inflow left unknown, and `best` does neither."""
@@ -87,6 +89,10 @@ class Joined:
         return state.place or next(on_grid, self.default_place)
 
 
+def _carrying_wind(profile: Sounding, settings: ChangeoverSettings) -> Wind | None:
+    return warm_layer_wind(profile, WarmAir.of(Column.of(profile))) if settings.carried else None
+
+
 class ChangeoverProducts:
     def __init__(
         self, winter: WinterProducts, radar: RadarProducts, synoptic: SynopticProducts | None = None
@@ -120,11 +126,7 @@ class ChangeoverProducts:
             sources, budgets = [], {}
             for profile, steady in pairs:
                 since: datetime = (not what_if and profile.origin.time) or nowcast.start
-                wind = (
-                    warm_layer_wind(steady, WarmAir.of(Column.of(steady)))
-                    if settings.carried
-                    else None
-                )
+                wind = _carrying_wind(steady, settings)
                 key = sequence.grid, since, wind, sequence.step_min
                 budgets[key] = self._budgets.get(key) or CarriedBudget(*key)
                 sources.append(Source(profile, since, wind, budgets[key].count(frames), settings))
@@ -165,13 +167,9 @@ class ChangeoverProducts:
             middle = model_profile(
                 model, Place(describe_position(*grid.centre), *grid.centre), since
             )
-            wind = (
-                warm_layer_wind(middle, WarmAir.of(Column.of(middle))) if settings.carried else None
-            )
-            frames, key = (
-                [*sequence.frames, *nowcast.frames],
-                (grid, since, wind, sequence.step_min),
-            )
+            wind = _carrying_wind(middle, settings)
+            frames = [*sequence.frames, *nowcast.frames]
+            key = grid, since, wind, sequence.step_min
             self._budgets = {key: self._budgets.get(key) or CarriedBudget(*key)}
             source = ModelSource(
                 middle, since, wind, self._budgets[key].count(frames), settings, field

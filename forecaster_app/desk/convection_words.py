@@ -1,5 +1,7 @@
 """The Convection tab's answers in words."""
 
+import math
+
 from forecaster_app.desk.convection import MccOutlook, Tracked
 from forecaster_app.desk.sentences import Answer
 from forecaster_app.desk.synoptic import SIMULATED
@@ -34,7 +36,7 @@ def mcc_answer(outlook: MccOutlook) -> tuple[Answer, list[Caution]]:
         first = systems[0]
         what = "A complex is" if len(systems) == 1 else f"{len(systems)} complexes are"
         sentence = f"{what} called{', the strongest' * (len(systems) > 1)} at {short_position(first.lat, first.lon)}"
-        if first.moved_lat == first.moved_lat:
+        if not math.isnan(first.moved_lat):
             sentence += f", near {short_position(first.moved_lat, first.moved_lon)} by {first.moved_time:%H} UTC"
     most, lat, lon = analysis.fields.peak
     figures = f"most advection {most:.0f} K/day at {short_position(lat, lon)} · {analysis.basis}"

@@ -13,6 +13,7 @@ from forecaster_app.desk.memo import Memo
 from forecaster_app.desk.sentences import Answer
 from forecaster_app.desk.state import State
 from forecaster_app.desk.synoptic import SIMULATED, SynopticProducts, ascents_between, is_ascent
+from forecaster_app.desk.winter import RELEASE_SLACK
 from forecaster_app.physics.grid import distance_km
 from forecaster_app.physics.place import Place, describe_position
 from forecaster_app.physics.precipitation.calls import Caution, Severity
@@ -24,7 +25,6 @@ from forecaster_app.physics.synoptic.model import Model
 
 DEMONSTRATION = "forecast temp"
 _SAME_SITE_KM = 25.0
-_RELEASE_SLACK = timedelta(minutes=90)
 
 
 class Setting(NamedTuple):
@@ -107,7 +107,7 @@ class TempProducts:
         latest = model.times[-1] - timedelta(hours=state.temp.hours)
         starts = [time for time in model.times if time <= latest] or [model.times[0]]
         launches = [e.origin.time for e in held.soundings if is_ascent(e) and e.origin.time]
-        counts = [sum(abs(time - start) <= _RELEASE_SLACK for time in launches) for start in starts]
+        counts = [sum(abs(time - start) <= RELEASE_SLACK for time in launches) for start in starts]
         served = [start for start, n in zip(starts, counts, strict=True) if n > max(counts) / 4]
         return starts, served[-1] if served else starts[0]
 
@@ -165,7 +165,7 @@ class TempProducts:
         def make() -> Outlook:
             begin = max(valid - timedelta(hours=state.temp.hours), flow.model.times[0])
             # Ascents from after the start would make the forecast look better than it can be.
-            early = ascents_between(entries, begin - method.SAME_LAUNCH, begin + _RELEASE_SLACK)
+            early = ascents_between(entries, begin - method.SAME_LAUNCH, begin + RELEASE_SLACK)
             ascents = tuple(state.profile(entry) for entry in early)
             found = self.bundles(state, setting)
             settings = (
@@ -179,12 +179,12 @@ class TempProducts:
                 for entry in entries
                 if is_ascent(entry)
                 and entry.origin.time
-                and abs(entry.origin.time - valid) <= _RELEASE_SLACK
+                and abs(entry.origin.time - valid) <= RELEASE_SLACK
                 and entry.origin.position
                 and distance_km(place.latitude, place.longitude, *entry.origin.position)
                 < _SAME_SITE_KM
             ]
-            real = ascents_between(here, valid - _RELEASE_SLACK, valid + _RELEASE_SLACK)
+            real = ascents_between(here, valid - RELEASE_SLACK, valid + RELEASE_SLACK)
             winter = forecast.winter(state.winter.factor, state.winter.intensities_mm_h[0])
             return Outlook(forecast, flow.model, winter, ascents, next(iter(real.values()), None))
 

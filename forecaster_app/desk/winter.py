@@ -23,6 +23,9 @@ from forecaster_app.physics.sounding.diagnostics import Diagnostics, diagnose
 from forecaster_app.physics.sounding.profile import Sounding, SoundingEntry
 from forecaster_app.physics.types import FloatArray, ForecasterError, Progress
 
+RELEASE_SLACK = timedelta(minutes=90)
+"""A balloon is released up to this long before its nominal hour."""
+
 _SECTION_PROFILES = 150
 _SECTION_HEIGHTS_M = np.arange(0, 4001, 40.0)
 _SAME_HOUR = timedelta(hours=3)

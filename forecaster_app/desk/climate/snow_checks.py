@@ -12,6 +12,7 @@ from forecaster_app.physics.climate import goodness, snow
 from forecaster_app.physics.climate.censored import GUMBEL, NORMAL, fit_intervals, logarithm
 from forecaster_app.physics.climate.extremes import FEWEST_YEARS
 from forecaster_app.physics.climate.record import Station
+from forecaster_app.physics.grid import distance_km
 from forecaster_app.physics.types import FloatArray, ForecasterError, IntArray, Progress
 
 _LOWLAND_M = 200
@@ -25,14 +26,10 @@ _TEST = columns("statistic|statistic|.3f", "critical_5_percent|5 % limit|.3f", "
 
 def _distance_km(one: Station, other: Station) -> float:
     """Return how far apart stations are; one without a position is as far as is still allowed."""
-    import pyproj
-
     if one is other:
         return 0.0
-    if one.latitude is None or other.latitude is None:
-        return _FARTHEST_KM
-    ends = one.longitude, one.latitude, other.longitude, other.latitude
-    return float(pyproj.Geod(ellps="WGS84").inv(*ends)[2]) / 1000
+    ends = one.latitude, one.longitude, other.latitude, other.longitude
+    return _FARTHEST_KM if None in ends else float(distance_km(*np.array(ends, float)))
 
 
 def _near(station: Station, others: Sequence[Station]) -> list[Station]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from forecaster_app.desk.climate.report import Report
 from forecaster_app.physics.climate.extremes import FEWEST_YEARS, ReturnCurve
-from forecaster_app.physics.climate.years import runs
+from forecaster_app.physics.runs import runs
 
 TRUSTED_RECORD_LENGTHS = 2
 """A return period of more record lengths than this is warned of."""

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forecaster_app.physics.climate.record import DAY_MIN, Series
+from forecaster_app.physics.runs import runs
 from forecaster_app.physics.types import BoolArray, FloatArray, IntArray
 
 Months = tuple[int, ...]
@@ -78,12 +79,6 @@ def years_of(series: Series, months: Months) -> float:
     """Return how many times over the months were observed."""
     share = _MONTH_DAYS[np.array(months) - 1].sum() / 365
     return float(series.with_values(within(series, months)).observed_years / share)
-
-
-def runs(flags: BoolArray) -> tuple[IntArray, IntArray]:
-    """Return where each unbroken run starts, and the index after its end."""
-    changes = np.flatnonzero(np.diff(flags, prepend=False, append=False))
-    return changes[::2], changes[1::2]
 
 
 def whole_runs(flags: BoolArray, values: FloatArray) -> tuple[IntArray, IntArray]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forecaster_app.physics.precipitation.layers import split_layers, without_noise
+from forecaster_app.physics.runs import runs
 from forecaster_app.physics.sounding import thermodynamics
 from forecaster_app.physics.sounding.column import Column
 from forecaster_app.physics.types import FloatArray
@@ -96,9 +97,8 @@ def coldest_cloud_c(column: Column) -> float | None:
         (_MOIST_OVER_ICE, _GENERATING_DEPTH_M),
         (_STRATUS_OVER_ICE, _STRATUS_DEPTH_M),
     ):
-        edges = np.flatnonzero(np.diff(np.concatenate([[0], humidity > least, [0]]))).reshape(-1, 2)
         coldest, reached = None, 0
-        for bottom, top in edges:
+        for bottom, top in zip(*runs(humidity > least), strict=True):
             if (bottom - reached) * 25 > _EVAPORATING_DEPTH_M:
                 break
             reached = top

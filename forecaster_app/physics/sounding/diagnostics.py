@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from forecaster_app.physics.runs import runs
 from forecaster_app.physics.sounding import thermodynamics
 from forecaster_app.physics.sounding.column import Column
 from forecaster_app.physics.sounding.profile import Sounding
@@ -45,7 +46,7 @@ def dendritic_zones_hpa(column: Column) -> tuple[tuple[float, float], ...]:
     pressure = np.arange(column.pressure_hpa[0], column.pressure_hpa[-1], -0.5)
     temperature = thermodynamics.at_pressure(pressure, column.pressure_hpa, column.temperature_c)
     inside = (temperature >= _DENDRITIC_C[0]) & (temperature <= _DENDRITIC_C[1])
-    edges = np.flatnonzero(np.diff(np.concatenate([[0], inside, [0]]))).reshape(-1, 2)
+    edges = zip(*runs(inside), strict=True)
     return tuple((float(pressure[a]), float(pressure[b - 1])) for a, b in edges if b - a > 4)
 
 

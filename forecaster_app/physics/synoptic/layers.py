@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from forecaster_app.physics.runs import runs
 from forecaster_app.physics.sounding.profile import Sounding
 from forecaster_app.physics.sounding.thermodynamics import at_pressure
-from forecaster_app.physics.types import BoolArray
 
 _COVER = ((1.5, "overcast"), (3.0, "broken"), (5.0, "scattered"))
 """The greatest dew-point depression of each amount: a rule of thumb, not the report's."""
@@ -18,10 +18,6 @@ class CloudLayer(NamedTuple):
     base_hpa: float
     top_hpa: float
     cover: str
-
-
-def _runs(mask: BoolArray) -> list[list[int]]:
-    return np.flatnonzero(np.diff(np.concatenate([[0], mask, [0]]))).reshape(-1, 2).tolist()
 
 
 def cloud_layers(sounding: Sounding) -> list[CloudLayer]:
@@ -36,7 +32,7 @@ def cloud_layers(sounding: Sounding) -> list[CloudLayer]:
             float(pressure[end - 1]),
             next(name for most, name in _COVER if depression[first:end].min() <= most),
         )
-        for first, end in _runs(depression <= _COVER[-1][0])
+        for first, end in zip(*runs(depression <= _COVER[-1][0]), strict=True)
         if end - first > _THINNEST_HPA
     ]
 
@@ -47,7 +43,7 @@ def inversion_bases_hpa(sounding: Sounding, bottom_hpa: float, top_hpa: float) -
     pressure, temperature = sounding.pressure_hpa[known], sounding.temperature_c[known]
     return [
         float(pressure[base])
-        for base, top in _runs(np.diff(temperature) > 0)
+        for base, top in zip(*runs(np.diff(temperature) > 0), strict=True)
         if temperature[top] - temperature[base] >= _WEAKEST_INVERSION_K
         and top_hpa <= pressure[base] <= bottom_hpa
     ]
