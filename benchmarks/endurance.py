@@ -20,6 +20,7 @@ import numpy as np
 import psutil
 from PyQt6.QtCore import Qt, QTimer
 
+from forecaster_app.desk.background import give_way
 from forecaster_app.desk.demonstration import FRONT, PLACES, TRAPPES_LEVELS, write_profile
 from forecaster_app.io.feeds.catalogue import FEEDS
 from forecaster_app.io.radar.cf_writer import write_frames
@@ -27,6 +28,7 @@ from forecaster_app.io.settings import LiveSettings, Settings, save_settings
 from forecaster_app.physics.grid import Grid
 from forecaster_app.physics.radar.simulation import simulate_radar
 from forecaster_app.widgets.application import run_window
+from forecaster_app.widgets.shift.actions import write_briefing
 from tests.io.feeds.server import listing, serving
 
 START = datetime(2021, 2, 1, tzinfo=UTC)
@@ -44,8 +46,8 @@ FAILURES = {
 }
 """What the server answers to everything, by the hour of the day."""
 DAMAGED_EVERY = 97
-TABS = ("Winter", "Radar", "Winter", "Radar", "Review", "Winter")
-"""In turn, for four hours each."""
+TABS = ("Winter", "Radar", "Forecast TEMP", "Winter", "Convection", "Radar", "Climate", "Review")
+"""In turn, for three hours each."""
 CLOCK_READERS = ("io.feeds.request", "io.originals", "desk.state", "widgets.shift.live")
 
 
@@ -59,6 +61,8 @@ def failure_at(step):
 
 def serve(clock, addresses, folder):
     """Offer what has been measured by the clock's time; a front passes every day."""
+    # A real server would have cores of its own.
+    give_way()
 
     @lru_cache(2)
     def frames_from(first):
@@ -95,10 +99,19 @@ def serve(clock, addresses, folder):
         multiprocessing.parent_process().join()
 
 
+def keep_time(longest_ms):
+    """A process that only sleeps, and so stalls only when the machine itself does."""
+    while multiprocessing.parent_process().is_alive():
+        began = time.perf_counter()
+        time.sleep(0.005)
+        longest_ms.value = max(longest_ms.value, 1000 * (time.perf_counter() - began))
+
+
 class Stalls:
     """Gaps between the beats of a 5 ms timer on the UI thread, and garbage collections anywhere."""
 
-    def __init__(self, window):
+    def __init__(self, window, control_ms):
+        self._control_ms = control_ms
         self.wall_ms, self.cpu_ms, self.collections_ms = [], [], []
         self._last = time.perf_counter(), time.thread_time()
         gc.callbacks.append(self._collecting)
@@ -120,25 +133,27 @@ class Stalls:
         """Describe the stalls since the last call."""
         wall, cpu, collections = self.wall_ms, self.cpu_ms, self.collections_ms
         self.wall_ms, self.cpu_ms, self.collections_ms = [], [], []
+        control_ms, self._control_ms.value = self._control_ms.value, 0
         return (
             f"{max(wall):7.0f} {np.sum(np.array(wall) > TARGET_MS):4} {np.percentile(wall, 99):5.0f}"
-            f" {max(cpu):6.0f} {max(collections, default=0):5.0f}"
+            f" {max(cpu):6.0f} {max(collections, default=0):5.0f} {control_ms:8.0f}"
         )
 
 
 class Week:
-    """Moves the clock, and does what a forecaster does: change tabs, play the loop, acknowledge."""
+    """Moves the clock, and does what a forecaster does: change tabs, play the loop, brief."""
 
-    def __init__(self, clock, days, server_id, window):
-        self._clock, self._days, self._server_id, self._window = clock, days, server_id, window
+    def __init__(self, clock, days, control_ms, window):
+        self._clock, self._days, self._window = clock, days, window
+        self._not_readers = {child.pid for child in multiprocessing.active_children()}
         self._began = self._moved = time.perf_counter()
         self._sampler, self._samples = ThreadPoolExecutor(1), []
-        self._stalls = Stalls(window)
+        self._stalls = Stalls(window, control_ms)
         QTimer(window, timeout=self._advance).start(FRAME_MS)
         print(
             f"{GRID.describe()}, {len(PLACES)} places; the most of each day, stalls in ms\n"
             "day     s   MB readers threads files frames alerts"
-            "   stall >100  99 %  UI CPU   GC"
+            "   stall >100  99 %  UI CPU   GC  machine"
         )
         window.resume()
 
@@ -154,10 +169,14 @@ class Week:
         self._clock.value, self._moved = (step := step + 1), time.perf_counter()
         if step % HOUR == HOUR // 2:
             self._samples.append(self._sampler.submit(self._sample))
-        if step % (4 * HOUR) == 0:
-            window.show_tab(TABS[step // (4 * HOUR) % len(TABS)])
+        if step % (3 * HOUR) == 0:
+            window.show_tab(TABS[step // (3 * HOUR) % len(TABS)])
             window.alerts.acknowledge()
-        if step % (DAY // 2) in (6 * HOUR, 7 * HOUR):
+        if step % DAY == 11 * HOUR:
+            write_briefing(window)
+        if step % DAY == 19 * HOUR:
+            window.tab.show_simulated()
+        if step % (DAY // 2) in (4 * HOUR, 5 * HOUR):
             window.timeline.toggle_play()
             window.timeline.go_to(None)
         if step % DAY == 0:
@@ -184,7 +203,7 @@ class Week:
         )
 
     def _readers(self, own):
-        return (child for child in own.children() if child.pid != self._server_id)
+        return (child for child in own.children() if child.pid not in self._not_readers)
 
 
 def main():
@@ -203,6 +222,10 @@ def main():
         server = context.Process(target=serve, args=(clock, addresses, folder), daemon=True)
         server.start()
         stack.callback(server.terminate)
+        control_ms = context.RawValue("d", 0)
+        control = context.Process(target=keep_time, args=(control_ms,), daemon=True)
+        control.start()
+        stack.callback(control.terminate)
         url, every_min = addresses.get(), FRAME_MS / 60_000
         feeds = {
             "dwd-radar": FEEDS["dwd-radar"]._replace(url=url, every_min=every_min),
@@ -215,5 +238,5 @@ def main():
         live = LiveSettings(feeds=list(feeds), cache_mb=20)
         save_settings(Settings(places=list(PLACES), live=live))
         days, weeks = int(os.environ.get("FORECASTER_DAYS", 7)), []
-        run_window(lambda window: weeks.append(Week(clock, days, server.pid, window)))
+        run_window(lambda window: weeks.append(Week(clock, days, control_ms, window)))
         print(f"faults in the log: {(folder / 'forecaster.log').read_text() or 'none'}")

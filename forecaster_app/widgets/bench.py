@@ -40,7 +40,12 @@ class Bench(QObject):
         """Write a file in a worker, and say how it went."""
         saved = f"Saved {path}"
         self.jobs.request(
-            path, write, lambda _: self.read_out.emit(saved), self.problem.emit, "Saving"
+            path,
+            write,
+            lambda _: self.read_out.emit(saved),
+            self.problem.emit,
+            "Saving",
+            must_finish=True,
         )
 
     def close(self) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from datetime import datetime
 from html import escape
 from pathlib import Path
+from time import sleep
 
 from PyQt6.QtCore import QBuffer, QIODevice, QMarginsF, QSizeF, QUrl
 from PyQt6.QtGui import QImage, QPageSize, QPdfWriter, QTextDocument
@@ -21,12 +22,25 @@ from forecaster_app.widgets import pictures, theme
 
 SUFFIXES = (".html", ".pdf")
 _PICTURE_WIDTH = 330
+_PAUSE_S = 0.03
 _DRAWN_SIZE = 560, 560
 _COLOURS = {
     Severity.DANGER: theme.LIGHT.danger,
     Severity.WARNING: theme.LIGHT.warning,
     Severity.NOTE: theme.LIGHT.muted,
 }
+
+
+class _Illustrated(QTextDocument):
+    """Printing holds Python's lock, so it pauses before each picture to let the window in."""
+
+    def __init__(self, images: Mapping[str, QImage]) -> None:
+        super().__init__()
+        self._images = images
+
+    def loadResource(self, kind: int, name: QUrl) -> QImage | None:
+        sleep(_PAUSE_S)
+        return self._images.get(name.toString())
 
 
 def draw_views(desk: Desk, briefing: Briefing) -> dict[str, QImage]:
@@ -81,9 +95,7 @@ def write_briefing(path: Path, briefing: Briefing, images: Mapping[str, QImage])
     if path.suffix.lower() == ".html":
         write_text(path, _page(briefing, images, lambda name: _inline(images[name])))
         return
-    document = QTextDocument()
-    for name, image in images.items():
-        document.addResource(QTextDocument.ResourceType.ImageResource, QUrl(name), image)
+    document = _Illustrated(images)
     document.setHtml(_page(briefing, images, str))
     with replacing(path) as draft:
         memory = QBuffer()

@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 import logging
+import math
 import time
 from collections import deque
 from collections.abc import Callable, Hashable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from PyQt6.QtCore import QCoreApplication, QEventLoop, QObject, Qt, QTimer, pyqtSignal
 
+from forecaster_app.desk.background import give_way
 from forecaster_app.desk.memo import steady_answers
 from forecaster_app.physics.types import ForecasterError, Progress
 
 _WORKERS = 6
+_HEAD_STARTS_S = (0.0, 0.02, 0.25)
+"""How long the newest job runs before another joins it, when none, one, or more are running."""
 _TURN_S = 0.015
 """After presenting results for this long, the window draws and takes input before it goes on."""
 _log = logging.getLogger("forecaster")
@@ -32,6 +37,8 @@ class _Job:
     done: Callable[[Any], None]
     failed: Callable[[str], None]
     label: str
+    must_finish: bool
+    began: float | None = None
     outdated: bool = False
     dropped: bool = False
     progress: tuple[int, int] = (0, 0)
@@ -42,6 +49,9 @@ class Jobs(QObject):
 
     An outdated job stops at its next report of progress. If it finishes first, its result is
     still shown, so that a view keeps moving during a drag.
+
+    Jobs start in turn, and run side by side only when they are slow. Python runs one thread at a
+    time, so more workers finish no sooner, while each makes the UI thread queue for the lock.
     """
 
     faulted = pyqtSignal(str)
@@ -50,14 +60,18 @@ class Jobs(QObject):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self._pool = ThreadPoolExecutor(_WORKERS, "forecaster")
-        self._running: dict[Hashable, _Job] = {}
+        self._pool = ThreadPoolExecutor(_WORKERS, "forecaster", give_way)
+        self._pending: dict[Hashable, _Job] = {}
         self._waiting: dict[Hashable, _Job] = {}
         self._closed = False
-        self._ready: deque[tuple[_Job, Callable[[Any], None] | None, Any]] = deque()
-        self._next_turn = QTimer(self)
-        self._next_turn.setSingleShot(True)
-        self._next_turn.timeout.connect(self._deliver_some)
+        self._ready: deque[Callable[[], None]] = deque()
+        self._next_turn, self._next_start = QTimer(self), QTimer(self)
+        for timer, slot in (
+            (self._next_turn, self._deliver_some),
+            (self._next_start, self._start_next),
+        ):
+            timer.setSingleShot(True)
+            timer.timeout.connect(slot)
         self._finished.connect(self._queue, Qt.ConnectionType.QueuedConnection)
 
     def request(
@@ -67,31 +81,45 @@ class Jobs(QObject):
         done: Callable[[Any], None],
         failed: Callable[[str], None],
         label: str = "",
+        must_finish: bool = False,
     ) -> None:
-        job = _Job(key, work, done, failed, label)
-        if key in self._running:
-            self._running[key].outdated = True
-            self._waiting[key] = job
+        """With `must_finish`, the work is done even if the window closes first."""
+        self._add(_Job(key, work, done, failed, label, must_finish))
+
+    def _add(self, job: _Job) -> None:
+        earlier = self._pending.get(job.key)
+        if earlier and earlier.began is not None:
+            earlier.outdated = True
+            self._waiting[job.key] = job
         elif not self._closed:
-            self._running[key] = job
-            self._pool.submit(self._run, job)
+            self._pending[job.key] = job
+            self._next_start.start(0)
+
+    def soon(self, step: Callable[[], None]) -> None:
+        """Take a short step on the UI thread, in turn with the results."""
+        if not self._closed:
+            self._ready.append(step)
+            if not self._next_turn.isActive():
+                self._next_turn.start(0)
 
     def drop(self, key: Hashable) -> None:
         self._waiting.pop(key, None)
-        if job := self._running.get(key):
+        if job := self._pending.get(key):
             job.outdated = job.dropped = True
+            if job.began is None:
+                del self._pending[key]
 
     @property
     def busy(self) -> bool:
-        return bool(self._running)
+        return bool(self._pending or self._ready)
 
     def is_pending(self, key: Hashable) -> bool:
-        return key in self._running
+        return key in self._pending
 
     def progress(self) -> tuple[str, int, int] | None:
         """Return the label and the progress of the oldest labelled job."""
         return next(
-            ((job.label, *job.progress) for job in self._running.values() if job.label), None
+            ((job.label, *job.progress) for job in self._pending.values() if job.label), None
         )
 
     def wait(self) -> None:
@@ -103,10 +131,31 @@ class Jobs(QObject):
 
     def close(self) -> None:
         self._closed = True
-        for key in list(self._running):
-            self.drop(key)
-        self._pool.shutdown(cancel_futures=True)
-        self._running.clear()
+        self._next_start.stop()
+        self._ready.clear()
+        for job in list(self._pending.values()):
+            newest = self._waiting.get(job.key, job)
+            if not newest.must_finish:
+                self.drop(job.key)
+        self._pool.shutdown()
+        for job in (*self._pending.values(), *self._waiting.values()):
+            job.dropped = True
+            if job.began is None:
+                self._run(job)
+        self._pending.clear()
+        self._waiting.clear()
+
+    def _start_next(self) -> None:
+        job = next((job for job in self._pending.values() if job.began is None), None)
+        running = [job.began for job in self._pending.values() if job.began is not None]
+        if job is None or len(running) >= _WORKERS:
+            return
+        now = time.perf_counter()
+        wait_s = max(running, default=now) + _HEAD_STARTS_S[min(len(running), 2)] - now
+        if wait_s <= 0:
+            job.began = now
+            self._pool.submit(self._run, job)
+        self._next_start.start(max(0, math.ceil(1000 * wait_s)))
 
     def _run(self, job: _Job) -> None:
         def report(done: int, total: int) -> None:
@@ -129,22 +178,19 @@ class Jobs(QObject):
             self._finished.emit(job, job.failed, fault)
 
     def _queue(self, job: _Job, receiver: Callable[[Any], None] | None, result: Any) -> None:
-        self._ready.append((job, receiver, result))
-        if not self._next_turn.isActive():
-            self._next_turn.start(0)
+        self.soon(partial(self._deliver, job, receiver, result))
 
     def _deliver_some(self) -> None:
         end = time.perf_counter() + _TURN_S
         while self._ready and time.perf_counter() < end:
             # Started first, so that the rest still arrive if this receiver fails or waits.
             self._next_turn.start(0)
-            self._deliver(*self._ready.popleft())
+            self._ready.popleft()()
 
     def _deliver(self, job: _Job, receiver: Callable[[Any], None] | None, result: Any) -> None:
-        self._running.pop(job.key, None)
+        self._pending.pop(job.key, None)
+        self._next_start.start(0)
         if following := self._waiting.pop(job.key, None):
-            self.request(
-                following.key, following.work, following.done, following.failed, following.label
-            )
+            self._add(following)
         if receiver is not None and not job.dropped:
             receiver(result)

@@ -16,6 +16,7 @@ from forecaster_app.desk.state import State
 from forecaster_app.physics.types import Progress
 from forecaster_app.widgets.bench import Bench
 from forecaster_app.widgets.controls import Line, label
+from forecaster_app.widgets.plots import SettlingView
 
 _NOTHING_YET = object()
 
@@ -92,9 +93,10 @@ class Panel(QWidget):
     @pyqtSlot()
     def refresh(self) -> None:
         desk = self.desk
-        if not self.isVisible() or (
-            desk.state.edits_before_drag is not None and not self.follows_drag
-        ):
+        if not self.isVisible():
+            self._forget()
+            return
+        if desk.state.edits_before_drag is not None and not self.follows_drag:
             return
         if self.is_guidance and not desk.guided:
             self.bench.jobs.drop(self)
@@ -112,6 +114,13 @@ class Panel(QWidget):
             self.say,
             self.working,
         )
+
+    def _forget(self) -> None:
+        """An answer that has gone out of date unseen must not be there when the panel returns."""
+        self.bench.jobs.drop(self)
+        if self.result is not _NOTHING_YET:
+            self.say("")
+            self.result = _NOTHING_YET
 
     def add_footnote(self, find: Callable[[], str | None]) -> None:
         """Show a line under the body once a worker has found it; the body does not wait for it."""
@@ -137,6 +146,8 @@ class Panel(QWidget):
             self._pages.setCurrentIndex(1)
             self.present(result)
             self.mark_time()
+            for view in self.findChildren(SettlingView):
+                view.settle()
 
     @pyqtSlot()
     def _time_changed(self) -> None:

@@ -33,7 +33,20 @@ def key(*entries: tuple[str, str]) -> str:
     )
 
 
-class Plot(pg.PlotWidget):
+class SettlingView(pg.GraphicsView):
+    """pyqtgraph applies a new range only as it paints, and then has to paint a second time."""
+
+    def settle(self) -> None:
+        if scene := self.scene():
+            scene.prepareForPaint()
+
+    def resizeEvent(self, event: Any) -> None:
+        super().resizeEvent(event)
+        if self.isVisible():
+            self.settle()
+
+
+class Plot(pg.PlotWidget, SettlingView):
     """A plot that fits its data, with no menu or zoom of its own."""
 
     def __init__(self, left: str = "", bottom: str = "") -> None:
@@ -41,6 +54,7 @@ class Plot(pg.PlotWidget):
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setMinimumSize(60, 50)
         self.hideButtons()
+        self._ticks: dict[str, list[tuple[float, str]]] = {}
         self.setMouseEnabled(False, False)
         for side, text in (("left", left), ("bottom", bottom)):
             axis = self.getAxis(side)
@@ -59,6 +73,12 @@ class Plot(pg.PlotWidget):
         title.updateMin = lambda: None
         title.setMinimumWidth(0)
         title._sizeHint = {}
+
+    def set_ticks(self, side: str, ticks: list[tuple[float, str]]) -> None:
+        """Label an axis; it is drawn anew only if the ticks differ."""
+        if ticks != self._ticks.get(side):
+            self._ticks[side] = ticks
+            self.getAxis(side).setTicks([ticks])
 
     def on_hover(self, read_out: Callable[[float, float], None]) -> None:
         self.scene().sigMouseMoved.connect(lambda position: self._at(position, read_out))
@@ -96,8 +116,9 @@ class HourAxis(pg.AxisItem):
         self.origin: datetime | None = None
 
     def set_origin(self, origin: datetime | None) -> None:
-        self.origin, self.picture = origin, None
-        self.update()
+        if origin != self.origin:
+            self.origin, self.picture = origin, None
+            self.update()
 
     def tickValues(self, least: float, most: float, size: float) -> list[tuple[float, list[float]]]:
         room = (most - least) * 6 * self.fontMetrics().height() / 1.3 / max(size, 1)

@@ -7,9 +7,9 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from PyQt6.QtCore import QByteArray, Qt, QTimer
+from PyQt6.QtCore import QByteArray, QEvent, QTimer
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PyQt6.QtWidgets import QMainWindow, QMenu, QSplitter, QTabWidget, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QMainWindow, QMenu, QSplitter, QVBoxLayout, QWidget
 
 from forecaster_app.desk.desk import Desk
 from forecaster_app.desk.state import State
@@ -28,7 +28,7 @@ from forecaster_app.widgets.shift.replay import ReplayBar
 from forecaster_app.widgets.shift.welcome import Welcome
 from forecaster_app.widgets.sidebar import Sidebar
 from forecaster_app.widgets.status import ProblemBar, StatusBar
-from forecaster_app.widgets.tabs import TABS, make_tab
+from forecaster_app.widgets.tabs import TABS, Tabs
 from forecaster_app.widgets.timeline import Timeline
 from forecaster_app.widgets.training.pane import TrainingPane
 from forecaster_app.widgets.workspace import Workspace
@@ -54,27 +54,21 @@ class MainWindow(QMainWindow):
             )
         self.bench = Bench(self.desk, self)
         self.intake, self.live, self.training = Intake(self, month), Live(self), TrainingPane(self)
-        self._build()
+        self._build(self.tab_titles[0])
         self.keeper = Keeper(self)
         ticker = QTimer(self)
         ticker.timeout.connect(self._tick)
         ticker.start(20_000)
 
-    def _build(self) -> None:
+    def _build(self, title: str) -> None:
         bench = self.bench
-        self._made: dict[str, Workspace] = {}
         self.problems, self.sidebar, self.timeline = (
             ProblemBar(bench),
             Sidebar(bench),
             Timeline(bench),
         )
         self.alerts, self.replay = AlertBar(self), ReplayBar(self)
-        self.tabs = QTabWidget()
-        self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        for title in TABS:
-            page = QWidget()
-            QVBoxLayout(page).setContentsMargins(0, 0, 0, 0)
-            self.tabs.addTab(page, title)
+        self.tabs = Tabs(bench, self.settings.layout, title)
         self.clock = label()
         self.clock.setContentsMargins(0, 0, 10, 4)
         self.tabs.setCornerWidget(self.clock)
@@ -102,10 +96,10 @@ class MainWindow(QMainWindow):
             ("&Help", menus.help_actions(self)),
         ):
             menus.fill_menu(self._menu(name), actions)
-        self.tabs.currentChanged.connect(self._tab_changed)
+        self.tabs.opened.connect(self._tab_opened)
         bench.changed.connect(self._desk_changed)
         self.training.attach()
-        self._tab_changed()
+        self.tabs.front()
         self._desk_changed()
 
     def _menu(self, name: str) -> QMenu:
@@ -117,17 +111,19 @@ class MainWindow(QMainWindow):
 
     @property
     def tab(self) -> Workspace:
-        return self._made[self.tab_titles[self.tabs.currentIndex()]]
+        return self.tabs.front()
 
     def show_tab(self, title: str) -> None:
-        self.tabs.setCurrentIndex(self.tab_titles.index(title))
+        self.tabs.choose(title)
 
-    def _tab_changed(self) -> None:
-        title = self.tab_titles[self.tabs.currentIndex()]
-        if title not in self._made:
-            self._made[title] = make_tab(title, self.bench)
-            self._made[title].restore_layout(self.settings.layout.get(title))
-            self.tabs.currentWidget().layout().addWidget(self._made[title])
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ShortcutOverride:
+            # A key pressed while a tab is being built is meant for that tab.
+            self.tabs.front()
+        return super().event(event)
+
+    def _tab_opened(self) -> None:
+        title = self.tabs.title
         self.menus["tab"].setTitle(
             title.replace("i", "&i", 1) if "i" in title else title.replace("r", "&r", 1)
         )
@@ -195,7 +191,7 @@ class MainWindow(QMainWindow):
         self._rebuild()
 
     def _rebuild(self) -> None:
-        title, old = self.tab.title, self.bench
+        title, old = self.tabs.title, self.bench
         self.timeline.player.stop()
         self.replay.pause()
         self.intake.finish()
@@ -204,13 +200,12 @@ class MainWindow(QMainWindow):
         theme.apply(application(), self.settings.theme)
         self.bench = Bench(self.desk, self)
         self.bench.sketch = old.sketch
-        self._build()
-        self.show_tab(title)
+        self._build(title)
 
     def save_settings(self) -> None:
         layout = self.settings.layout
         layout["geometry"] = self.saveGeometry().toBase64().data().decode()
-        layout.update({title: tab.layout_state() for title, tab in self._made.items()})
+        layout.update(self.tabs.layouts())
         try:
             save_settings(self.settings)
         except ForecasterError as error:
@@ -223,6 +218,8 @@ class MainWindow(QMainWindow):
             self.replay.pause()
             self.live.stop()
             self.save_settings()
+            # Gone from the screen while the workers finish.
+            self.hide()
             self.bench.close()
             self.keeper.close()
             self.intake.clean_up()

@@ -28,9 +28,9 @@ class _Label(DockLabel):
     def updateStyle(self) -> None:
         look = theme.current()
         colour, ground = (look.muted, look.window) if self.dim else (look.text, look.raised)
-        self.setStyleSheet(
-            f"DockLabel {{ color: {colour}; background: {ground}; padding: 0 4px; }}"
-        )
+        sheet = f"DockLabel {{ color: {colour}; background: {ground}; padding: 0 4px; }}"
+        if sheet != self.styleSheet():
+            self.setStyleSheet(sheet)
 
     def mouseDoubleClickEvent(self, event: Any) -> None:
         """A panel stays in its window, where the shortcuts and the timeline are."""
@@ -54,6 +54,21 @@ class Workspace(QWidget):
         column.addWidget(banner)
         column.addWidget(self.area, 1)
 
+    def build(self) -> Iterator[None]:
+        """Make the panels and `stack` them, yielding after each one with a plot or a map."""
+        raise NotImplementedError
+
+    def assemble(self, layout: Any = None) -> Iterator[None]:
+        """Build the tab in short steps, arranged as `layout` has it."""
+        yield
+        yield from self.build()
+        self.restore_layout(layout)
+        # The panels go in last, since Qt restyles all that a dock holds each time it is moved.
+        for title, panel in self.panels.items():
+            yield
+            self.docks[title].addWidget(panel)
+        yield
+
     def stack(
         self, panels: Sequence[Any], size: tuple[int, int], side: str = "right", of: Any = None
     ) -> None:
@@ -62,7 +77,6 @@ class Workspace(QWidget):
         for panel in panels:
             dock = Dock(panel.title, size=size, autoOrientation=False, label=_Label(panel.title))
             dock.nStyle = dock.hStyle = dock.vStyle = "Dock > QWidget { border: 0; }"
-            dock.addWidget(panel)
             self.area.addDock(dock, side, anchor)
             self.docks[panel.title], self.panels[panel.title] = dock, panel
             side, anchor = "below", dock

@@ -139,8 +139,9 @@ def test_the_loop_runs_on_into_the_nowcast_and_reads_out(window, qtbot, shower):
     assert tab.skill.has_content and "1 km cells" in tab.skill.basis.text()
     press(window, *["Right"] * 6, "E")
     assert "+30 min (extrapolation)" in tab.map.canvas.heading.toPlainText()
-    QTest.qWait(15)
-    QTest.mouseMove(tab.map.canvas.view.viewport(), on_map(tab.map.canvas, 52, 5))
+    for lat in (52.1, 52):
+        QTest.qWait(15)
+        QTest.mouseMove(tab.map.canvas.view.viewport(), on_map(tab.map.canvas, lat, 5))
     assert float(window.statusBar().read_out.text().split("·")[1].split()[0]) > 6
     press(window, "Home", "Space")
     qtbot.waitUntil(lambda: window.desk.shown is not None)

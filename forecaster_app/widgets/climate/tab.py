@@ -37,10 +37,12 @@ class ClimateTab(Workspace):
     steps = staticmethod(lambda products, state: Steps())
 
     def __init__(self, bench: Bench) -> None:
-        top = QWidget()
-        super().__init__(bench, top)
+        super().__init__(bench, QWidget())
+
+    def build(self) -> Iterator[None]:
+        bench = self.bench
         self.question, self.answer = QuestionBar(bench), ClimateAnswer(bench)
-        column = QVBoxLayout(top)
+        column = QVBoxLayout(self.banner)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(2)
         column.addWidget(self.question)
@@ -51,7 +53,9 @@ class ClimateTab(Workspace):
         for each in (self.area_button, self.place_button, button("Open…", self._ask_for_files)):
             self.question.row.addWidget(each)
         openers = button("Open a record…", self._ask_for_files), self.simulated_button
+        yield
         self.levels = ReturnLevels(bench, openers)
+        yield
         self.details = Details(bench, button("Export as CSV…", self._export))
         self.stack([self.levels, self.details], (100, 100))
         bench.changed.connect(self._follow)

@@ -58,13 +58,18 @@ class ConvectionTab(DemonstratingTab):
     def __init__(self, bench: Bench) -> None:
         self._has_only_images = False
         super().__init__(bench, ConvectionHeadline(bench))
-        self.map, self.isentropic, self.shields = (
-            MccMap(bench),
-            IsentropicMap(bench),
-            ShieldMap(bench),
-        )
+
+    def build(self) -> Iterator[None]:
+        bench = self.bench
+        self.map = MccMap(bench)
+        yield
+        self.isentropic = IsentropicMap(bench)
+        yield
+        self.shields = ShieldMap(bench)
+        yield
         self.boxes, self.scores, self.systems = Boxes(bench), Scores(bench), Systems(bench)
         self.form = ConvectionForm(bench)
+        yield
         self.stack([self.map, self.isentropic, self.shields], (62, 100))
         self.stack([self.boxes, self.scores, self.systems], (38, 50))
         self.stack([self.form], (38, 50), "bottom", self.boxes)

@@ -115,7 +115,13 @@ class ForecastTempTab(DemonstratingTab):
 
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench, TempHeadline(bench))
-        self.map, self.skew_t = PathMap(bench), TempDiagram(bench)
+
+    def build(self) -> Iterator[None]:
+        bench = self.bench
+        self.map = PathMap(bench)
+        yield
+        self.skew_t = TempDiagram(bench)
+        yield
         self.sources, self.form = Sources(bench), TempForm(bench)
         self.stack([self.map], (56, 72))
         self.stack([self.skew_t], (44, 79))

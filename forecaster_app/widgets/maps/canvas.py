@@ -17,7 +17,7 @@ from forecaster_app.physics.place import Place
 from forecaster_app.physics.types import BoolArray, FloatArray
 from forecaster_app.widgets import theme
 from forecaster_app.widgets.maps.legend import Legend
-from forecaster_app.widgets.plots import pen
+from forecaster_app.widgets.plots import SettlingView, pen
 
 _MOST_LABELS = 60
 _HATCH_PIXELS = 10
@@ -29,7 +29,7 @@ def prepare_lines(grid: Grid) -> None:
         lines_on(grid, kind)
 
 
-class _HatchedView(pg.GraphicsView):
+class _HatchedView(SettlingView):
     """The hatching belongs to the screen, so it looks the same at any zoom."""
 
     def __init__(self) -> None:

@@ -19,10 +19,19 @@ class RadarTab(Workspace):
 
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench, RadarHeadline(bench))
-        self.map, self.meteogram, self.skill = RadarMap(bench), MeteogramView(bench), Skill(bench)
+
+    def build(self) -> Iterator[None]:
+        bench = self.bench
+        self.map = RadarMap(bench)
+        yield
+        self.meteogram = MeteogramView(bench)
+        yield
+        self.skill = Skill(bench)
+        yield
         self.stack([self.map], (62, 100))
         self.stack([self.meteogram], (38, 50))
         self.stack([self.skill, RadarForm(bench)], (38, 50), "bottom", self.meteogram)
+        yield
         self.stack([RainAtPlaces(bench), Cells(bench)], (38, 50), "below", self.meteogram)
         self.reveal(self.meteogram.title)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from forecaster_app.desk import review
@@ -148,7 +149,13 @@ class ReviewTab(Workspace):
 
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench, ReviewHeadline(bench))
-        self.forecast, self.outcome = ForecastMap(bench), OutcomeMap(bench)
+
+    def build(self) -> Iterator[None]:
+        bench = self.bench
+        self.forecast = ForecastMap(bench)
+        yield
+        self.outcome = OutcomeMap(bench)
+        yield
         self.stack([self.forecast], (50, 76))
         self.stack([self.outcome], (50, 76))
         self.stack([ReportsTable(bench)], (100, 24), "bottom")

@@ -72,7 +72,7 @@ class Keeper(QObject):
         return current
 
     def _layout_now(self) -> object:
-        return self._window.tab.title, self._window.tab.layout_state(), self._window.geometry()
+        return self._window.tabs.layouts(), self._window.geometry()
 
     def save_if_changed(self) -> None:
         window, current, layout = self._window, self._current(), self._layout_now()
@@ -87,6 +87,7 @@ class Keeper(QObject):
                 lambda _: SHIFT.write(path, current),
                 lambda _: None,
                 window.bench.problem.emit,
+                must_finish=True,
             )
 
     def close(self) -> None:

@@ -139,7 +139,12 @@ class TrainingPane(QScrollArea):
                 self.refusal.setText(problem)
 
         window.bench.jobs.request(
-            attempt.begun, lambda _: attempt.lock(replies), locked, failed, "Marking"
+            attempt.begun,
+            lambda _: attempt.lock(replies),
+            locked,
+            failed,
+            "Marking",
+            must_finish=True,
         )
 
     def _debrief(self, attempt: Attempt) -> None:

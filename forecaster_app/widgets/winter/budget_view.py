@@ -161,7 +161,7 @@ class BudgetView(Panel):
         top = max(1.0, min(max(rc.max(), fallen.max()) * 1.1, 2.5 * rc.max() + 3))
         top_rate = math.ceil(max(1.0, float(np.nan_to_num(rates).max())))
         scale = _BAR_SHARE * top / top_rate
-        self.amounts.getAxis("right").setTicks([[(0, "0"), (top_rate * scale, f"{top_rate}")]])
+        self.amounts.set_ticks("right", [(0, "0"), (top_rate * scale, f"{top_rate}")])
         bars, unknown = [], (top_rate * scale, hatch(look.muted, 0.6))
         brush = cache(lambda call, opacity: QBrush(theme.tinted(look.calls[call], opacity)))
         for stretch, rate in zip(stretches, rates.tolist(), strict=True):

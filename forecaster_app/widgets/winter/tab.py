@@ -26,17 +26,25 @@ class WinterTab(Workspace):
 
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench, Headline(bench))
-        self.map, self.skew_t, self.wet_bulb = (
-            ChangeoverMap(bench),
-            SkewT(bench),
-            WetBulbView(bench),
-        )
+
+    def build(self) -> Iterator[None]:
+        bench = self.bench
+        self.map = ChangeoverMap(bench)
+        yield
+        self.skew_t = SkewT(bench)
+        yield
+        self.wet_bulb = WetBulbView(bench)
+        yield
         self.budget, self.odds = BudgetView(bench), OddsAndLimits(bench)
+        yield
         self.stack([self.map], (60, 66))
         self.stack([self.skew_t], (40, 62))
         self.stack([self.budget, PlacesTable(bench)], (60, 34), "bottom", self.map)
+        yield
         self.stack([self.odds, Figures(bench), Adjust(bench)], (40, 38), "bottom", self.skew_t)
+        yield
         self.stack([StationMap(bench), TimeHeight(bench)], (60, 66), "below", self.map)
+        yield
         self.stack([self.wet_bulb, Hodograph(bench)], (40, 62), "below", self.skew_t)
         self.reveal(self.map.title)
         self.reveal(self.skew_t.title)
