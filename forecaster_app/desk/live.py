@@ -7,21 +7,25 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from typing import Any
 
 from forecaster_app.desk import inventory
 from forecaster_app.desk.background import give_way
 from forecaster_app.io.door import Contents
+from forecaster_app.io.errors import FileError
 from forecaster_app.io.feeds.catalogue import FEEDS, feed_cache
 from forecaster_app.io.originals import Original, originals_of, read_originals
 from forecaster_app.io.settings import LiveSettings
+from forecaster_app.io.soundings.bufr import NO_ASCENT
 from forecaster_app.io.watching import FolderWatch
 from forecaster_app.physics.place import Place
 from forecaster_app.physics.types import ForecasterError
 
 _BATCH = 6
 _LONGEST_BACK_OFF_S = 1800.0
+_CLOCK_SLACK = timedelta(hours=3)
 _FOLDER_LATE = {True: timedelta(minutes=20), False: timedelta(hours=15)}
 """By whether the folder has had radar."""
 _log = logging.getLogger("forecaster")
@@ -91,13 +95,27 @@ class LiveSource:
     def _read(self, paths: list[Path], gone: list[Path]) -> Contents:
         originals = originals_of(paths)
         contents = read_originals(originals)
-        self.newest = max(
-            filter(None, [self.newest, inventory.newest(inventory.items(contents))]), default=None
-        )
-        self.trouble = str(contents.problems[-1]) if contents.problems else ""
+        horizon = max(filter(None, [self.newest, datetime.now(UTC)])) + _CLOCK_SLACK
+        _refuse_radar_after(horizon, contents)
+        times = filter(None, [self.newest, *map(inventory.made_at, inventory.items(contents))])
+        self.newest = max((time for time in times if time <= horizon), default=None)
+        # Descents and PILOT winds come with the ascents as a matter of course.
+        faults = [problem for problem in contents.problems if problem.cause != NO_ASCENT]
+        self.trouble = str(faults[-1]) if faults else ""
         if not self.stopping.is_set():
             self._deliver(Delivery(contents, originals, [str(path) for path in gone]))
         return contents
+
+
+def _refuse_radar_after(horizon: datetime, contents: Contents) -> None:
+    """A misdated frame would stay the newest, and so the start of every nowcast."""
+    radar: tuple[list[Any], ...] = contents.frames, contents.volumes
+    for held in radar:
+        for item in list(held):
+            if (made := inventory.made_at(item)) and made > horizon:
+                cause = f"left out: {made:%Y-%m-%d %H:%M} UTC is ahead of this computer's clock"
+                contents.problems.append(FileError(item.source, cause))
+                held.remove(item)
 
 
 class WatchedFolder(LiveSource):

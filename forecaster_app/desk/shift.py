@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 
 from forecaster_app.desk import inventory
 from forecaster_app.desk.holdings import Holdings
@@ -72,20 +72,15 @@ class Shift:
         live = [
             item for item in inventory.items(holdings) if inventory.file_of(item, self.live_files)
         ]
-        latest = {
-            kind: inventory.newest(i for i in live if type(i) is kind)
+        oldest_kept = {
+            kind: _oldest_kept(kind, inventory.newest(i for i in live if type(i) is kind))
             for kind in set(map(type, live))
         }
-        stale = set()
-        for item in live:
-            made, last = inventory.made_at(item), latest[type(item)]
-            if (
-                made
-                and last
-                and last - made
-                > (RADAR_KEPT if isinstance(item, RadarFrame | Volume) else OTHER_KEPT)
-            ):
-                stale.add(id(item))
+        stale = {
+            id(item)
+            for item in live
+            if (made := inventory.made_at(item)) and made < oldest_kept[type(item)]
+        }
         kept = inventory.keeping(
             holdings, lambda i: id(i) not in stale and not inventory.file_of(i, dropped)
         )
@@ -93,6 +88,14 @@ class Shift:
         self.files = {name: original for name, original in self.files.items() if name in used}
         self.live_files &= self.files.keys()
         return kept
+
+
+def _oldest_kept(kind: type, newest: datetime | None) -> datetime:
+    """A forecast that names no run is dated ahead, and must not make today's data look old."""
+    now = datetime.now(UTC)
+    if kind in (RadarFrame, Volume):
+        return (newest or now) - RADAR_KEPT
+    return min(newest or now, now) - OTHER_KEPT
 
 
 def _restore(entry: SoundingEntry, edit: Edit) -> Sounding | None:
