@@ -16,7 +16,7 @@ from forecaster_app.io.cases.notebook import Observation
 from forecaster_app.physics.changeover.carried import hours_between
 from forecaster_app.physics.changeover.field import Changeover
 from forecaster_app.physics.changeover.sources import OPEN_ENDED, structure_of
-from forecaster_app.physics.changeover.timeline import would_fall
+from forecaster_app.physics.changeover.timeline import falling_mm_h, would_fall
 from forecaster_app.physics.grid import Grid, distance_km
 from forecaster_app.physics.precipitation.calls import TYPES, Call
 from forecaster_app.physics.precipitation.ivens import falling_type
@@ -27,7 +27,6 @@ from forecaster_app.physics.types import ForecasterError
 from forecaster_app.physics.verification.ptype import TypeScore, observed_call
 
 _SAME_TIME = timedelta(minutes=20)
-_LIGHT_MM_H = 0.5
 _FARTHEST_KM, _HIGHEST_M = 300.0, 300.0
 
 
@@ -69,10 +68,7 @@ def _calls(field: Changeover, reports: list[SurfaceReport]) -> dict[SurfaceRepor
             (cell[0] // field.factor, cell[1] // field.factor),
         )
         if math.isfinite(to_go[block]):
-            own, rate = (
-                traits[:, block[0], block[1]],
-                float(np.fmax(frame.rate_mm_h[cell], _LIGHT_MM_H)),
-            )
+            own, rate = traits[:, block[0], block[1]], falling_mm_h(float(frame.rate_mm_h[cell]))
             calls[report] = falling_type(
                 to_go[block], rate, int(structure_of(own)), own[OPEN_ENDED] > 0.5
             )

@@ -197,11 +197,11 @@ def rain_answer(meteogram: Meteogram) -> Answer:
         parts.append(f"unknown from {clock(unknown, start)}")
     elif not ends and not unknown:
         parts.append(f"lasting past {horizon}" if starts else f"staying dry to {horizon}")
-    totals = (
-        ("last hour", meteogram.total_mm(-60, 0)),
-        (f"to {horizon}", meteogram.total_mm(0, math.inf)),
-    )
-    figures = [f"{name} {total:.1f} mm" for name, total in totals if not math.isnan(total)]
+    figures = [
+        f"{name} {total:.1f} mm" + ("" if meteogram.is_mostly_seen(*span) else " (partly unseen)")
+        for name, span in (("last hour", (-60, 0)), (f"to {horizon}", (0, math.inf)))
+        if not math.isnan(total := meteogram.total_mm(*span))
+    ]
     if known := [chance for chance in meteogram.chance.tolist() if not math.isnan(chance)]:
         figures.append(f"chance of {meteogram.threshold_mm_h:g} mm/h up to {max(known):.0%}")
     if meteogram.estimated.any():

@@ -1,13 +1,14 @@
 import numpy as np
 import pytest
 
-from forecaster_app.desk.sentences import place_answer
+from forecaster_app.desk.sentences import place_answer, rain_answer
 from forecaster_app.physics.changeover.carried import CarriedBudget
 from forecaster_app.physics.changeover.field import Changeover
 from forecaster_app.physics.changeover.settings import ChangeoverSettings
 from forecaster_app.physics.changeover.sources import Source
 from forecaster_app.physics.changeover.timeline import PlaceTimeline
 from forecaster_app.physics.place import Place
+from forecaster_app.physics.radar.amounts import Meteogram
 from forecaster_app.physics.wind import Wind
 from tests.builders import CASE_2, GRID, START, at, frames, saturated
 
@@ -57,3 +58,14 @@ def test_a_step_back_in_air_from_outside_coverage_is_not_called_milder():
     rate = lambda minutes: 6 if minutes <= 60 else 0.5  # noqa: E731
     said = headline(rate, 16, Wind(270, 5), place=tuple(place))
     assert "in air that radar did not follow" in said
+
+
+@pytest.mark.parametrize(
+    ("frames_seen", "words"), [(12, "last hour 6.0 mm · "), (3, "last hour 1.5 mm (partly unseen)")]
+)
+def test_a_total_says_when_radar_saw_only_part_of_it(frames_seen, words):
+    minutes = 5.0 * np.arange(1 - frames_seen, 13)
+    fives, none = np.full(len(minutes), 5.0), np.zeros(len(minutes), bool)
+    course = Meteogram(Place("here", 52, 5), START, minutes, fives, fives + 1, none, np.ones(12), 1)
+    figures = rain_answer(course).figures
+    assert figures.startswith(words) and "to 01:00 6.0 mm · " in figures

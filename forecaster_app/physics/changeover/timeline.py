@@ -261,9 +261,14 @@ def call_of(node: Node | None) -> Call:
     return would_fall(node) if node.intensity_mm_h > TRACE_MM_H else Call.DRY
 
 
+def falling_mm_h(intensity_mm_h: float) -> float:
+    """Return an intensity, or 0 for a trace or an unknown one."""
+    return intensity_mm_h if intensity_mm_h > TRACE_MM_H else 0.0
+
+
 def would_fall(node: Node | None) -> Call:
     """Return the type at a node; where it is dry or unseen, that of light precipitation."""
     if node is None:
         return Call.UNKNOWN
-    intensity = node.intensity_mm_h if node.intensity_mm_h > TRACE_MM_H else 0.0
+    intensity = falling_mm_h(node.intensity_mm_h)
     return falling_type(node.rc_mm - node.fallen_mm, intensity, node.structure, node.open_ended)

@@ -78,6 +78,12 @@ class Meteogram:
         amounts = (self.rate_mm_h * self.covered_min / 60)[used]
         return float(np.nansum(amounts)) if np.isfinite(amounts).any() else np.nan
 
+    def is_mostly_seen(self, first_min: float, last_min: float) -> bool:
+        """Tell whether the total between two moments is more than a lower limit."""
+        used = (self.minutes > first_min) & (self.minutes <= last_min) & ~np.isnan(self.rate_mm_h)
+        span_min = min(last_min, float(self.minutes[-1])) - first_min
+        return bool(self.covered_min[used].sum() >= _LEAST_SHARE_SEEN * span_min)
+
     def _first(self, found: BoolArray, after: datetime) -> datetime | None:
         later = found & (self.minutes > minutes_between(self.start, after))
         return (
