@@ -7,6 +7,8 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
+import click
+
 from forecaster_app.cli.output import progress_bar
 from forecaster_app.desk.cases import open_case
 from forecaster_app.desk.desk import Desk
@@ -38,7 +40,11 @@ def require(contents: Contents, found: object, paths: Sequence[Path], thing: str
     """Return the problems as warnings; with nothing `found`, the first of them is the error."""
     if not found:
         raise next(iter(contents.problems), FileError(named(paths), f"it holds no {thing}"))
-    return [f"Left out: {problem}" for problem in contents.problems]
+    warnings = [f"Left out: {problem}" for problem in contents.problems]
+    if warnings and (context := click.get_current_context(silent=True)):
+        # What could not be read is often why a method fails later, so its error tells of it.
+        context.meta.setdefault("left out", warnings[0])
+    return warnings
 
 
 @contextmanager

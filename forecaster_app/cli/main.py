@@ -52,7 +52,8 @@ class _Commands(click.Group):
         try:
             return super().invoke(context)
         except ForecasterError as error:
-            raise click.ClickException(str(error)) from error
+            said = filter(None, [str(error), context.meta.get("left out")])
+            raise click.ClickException(". ".join(said)) from error
         except MemoryError as error:
             raise click.ClickException("there is not enough memory for this much data") from error
 

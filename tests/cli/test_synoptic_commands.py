@@ -161,3 +161,10 @@ def test_neither_real_sequence_is_an_mcc(run_json, data, name, hours, km2, fails
     (system,) = run_json("maddox", data / f"satellite/mergir_{name}")["systems"]
     assert (system["start"][11:13], system["end"][11:13]) == hours and system["fails"] == fails
     assert system["max_shield_km2"] == pytest.approx(km2, rel=0.01) and system["is_mcc"] is False
+
+
+def test_an_error_tells_of_the_file_that_was_left_out(run, front, tmp_path):
+    (tmp_path / "later.nc").write_bytes(front[0].read_bytes()[:5000])
+    said = run("trajectory", front[0], tmp_path / "later.nc", *AT, "--time", "1981030212",
+               "--pressure", 700, "--hours", -24).stderr  # fmt: skip
+    assert "outside its times" in said and "later.nc" in said and said.count("\n") == 1

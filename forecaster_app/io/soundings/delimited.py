@@ -47,8 +47,8 @@ def read(payload: Payload, context: ReadContext, strict: bool = False) -> Iterat
     table = read_table(payload, _recognise)
     if table is None:
         raise payload.error(
-            "not a known sounding or radar format, nor a table whose header names a pressure "
-            "and a temperature"
+            "not a known sounding or radar format; a sounding as a table needs a header that names "
+            "a pressure and a temperature"
         )
     units = _take_units(table)
     if not table.rows:
