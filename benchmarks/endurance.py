@@ -1,7 +1,8 @@
 """The real window through a simulated week of radar, soundings and feed failures.
 
 A loopback server in another process stands in for DWD, and the window's own feeds poll it. The
-clock runs some 3,000 times too fast. FORECASTER_DAYS=2 makes a shorter run.
+clock runs some 3,000 times too fast. FORECASTER_DAYS=2 makes a shorter run, and FORECASTER_LARGE=1
+one with frames of the size of DWD's, at a fifth of the pace.
 """
 
 import gc
@@ -32,10 +33,11 @@ from forecaster_app.widgets.shift.actions import write_briefing
 from tests.io.feeds.server import listing, serving
 
 START = datetime(2021, 2, 1, tzinfo=UTC)
-GRID = Grid.around(51.9, 5.0, 250, 2.5)
+LARGE = bool(os.environ.get("FORECASTER_LARGE"))
+GRID = Grid.around(51.9, 5.0, 550, 1.0) if LARGE else Grid.around(51.9, 5.0, 250, 2.5)
 HOUR, DAY = 12, 288
 """In frames, which the clock counts."""
-FRAME_MS = 100
+FRAME_MS = 500 if LARGE else 100
 TARGET_MS = 100
 RADAR = "/weather/radar/composite/rv/"
 SOUNDINGS = "/weather/weather_reports/radiosonde/bufr/"
@@ -48,7 +50,9 @@ FAILURES = {
 DAMAGED_EVERY = 97
 TABS = ("Winter", "Radar", "Forecast TEMP", "Winter", "Convection", "Radar", "Climate", "Review")
 """In turn, for three hours each."""
-CLOCK_READERS = ("io.feeds.request", "io.originals", "desk.state", "widgets.shift.live")
+CLOCK_READERS = (
+    "io.feeds.request", "io.originals", "desk.live", "desk.shift", "desk.state", "widgets.shift.live",
+)  # fmt: skip
 
 
 def time_of(step):
