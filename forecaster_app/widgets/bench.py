@@ -1,7 +1,8 @@
 """What all views of one window share: the desk, the workers and the line for messages."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from pathlib import Path
+from typing import Any
 
 from PyQt6.QtCore import QObject, pyqtSignal
 
@@ -35,6 +36,16 @@ class Bench(QObject):
 
     def _pass_time(self) -> None:
         self.time_shown.emit()
+
+    def errand(
+        self,
+        key: Hashable,
+        work: Callable[[Progress], Any],
+        done: Callable[[Any], None],
+        label: str = "",
+    ) -> None:
+        """Do in a worker what the forecaster asked for; a failure goes to the line for messages."""
+        self.jobs.request(key, work, done, self.problem.emit, label, is_errand=True)
 
     def save(self, path: Path, write: Callable[[Progress], object]) -> None:
         """Write a file in a worker, and say how it went."""

@@ -48,9 +48,7 @@ def save_loop(view: LayerMap, times: Sequence[datetime], path: Path) -> None:
             bench.save(path, lambda _: write_animation(path, pictures))
             return
         moment = replace(ask, shown=wanted[len(pictures)])
-        bench.jobs.request(
-            path, lambda _: view.compute(moment), take, bench.problem.emit, "Drawing the loop"
-        )
+        bench.errand(path, lambda _: view.compute(moment), take, "Drawing the loop")
 
     def take(result: object) -> None:
         view.show_result(result)

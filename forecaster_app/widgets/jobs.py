@@ -38,6 +38,7 @@ class _Job:
     failed: Callable[[str], None]
     label: str
     must_finish: bool
+    is_errand: bool
     began: float | None = None
     outdated: bool = False
     dropped: bool = False
@@ -82,9 +83,13 @@ class Jobs(QObject):
         failed: Callable[[str], None],
         label: str = "",
         must_finish: bool = False,
+        is_errand: bool = False,
     ) -> None:
-        """With `must_finish`, the work is done even if the window closes first."""
-        self._add(_Job(key, work, done, failed, label, must_finish))
+        """An errand is work that no view would ask for again, so `finish_errands` waits for it.
+
+        With `must_finish` it is an errand that is done even if the window closes first.
+        """
+        self._add(_Job(key, work, done, failed, label, must_finish, is_errand or must_finish))
 
     def _add(self, job: _Job) -> None:
         earlier = self._pending.get(job.key)
@@ -94,6 +99,8 @@ class Jobs(QObject):
         elif not self._closed:
             self._pending[job.key] = job
             self._next_start.start(0)
+        elif job.must_finish:
+            self._run(job)
 
     def soon(self, step: Callable[[], None]) -> None:
         """Take a short step on the UI thread, in turn with the results."""
@@ -128,6 +135,11 @@ class Jobs(QObject):
         while self.busy:
             QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
         QCoreApplication.processEvents()
+
+    def finish_errands(self) -> None:
+        """Handle events until every errand has been delivered, and those that it led to."""
+        while any(job.is_errand for job in (*self._pending.values(), *self._waiting.values())):
+            QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
 
     def close(self) -> None:
         self._closed = True
@@ -170,6 +182,8 @@ class Jobs(QObject):
         except _Cancelled:
             self._finished.emit(job, None, None)
         except ForecasterError as error:
+            if self._closed and job.must_finish:
+                _log.error("Not saved as the window closed: %s", error)
             self._finished.emit(job, job.failed, str(error))
         except Exception as error:
             _log.exception("A product failed")

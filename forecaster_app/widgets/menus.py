@@ -51,9 +51,7 @@ def file_actions(window: MainWindow) -> Iterator[Action | None]:
             window, "Import places", "CSV (*.csv *.txt);;All files (*)"
         ):
             work = partial(lambda path, _: read_places(path), path)
-            window.bench.jobs.request(
-                path, work, lambda found: window.desk.add_places(*found), window.bench.problem.emit
-            )
+            window.bench.errand(path, work, lambda found: window.desk.add_places(*found))
 
     yield Action(
         "Open files…", "Ctrl+O", lambda: window.open_paths(dialogs.ask_to_open(window, "Open"))

@@ -182,25 +182,35 @@ class MainWindow(QMainWindow):
         event.acceptProposedAction()
 
     def switch_theme(self) -> None:
-        self.settings.theme = "light" if theme.current().is_dark else "dark"
-        self.save_settings()
-        self._rebuild()
+        if self._await_errands():
+            self.settings.theme = "light" if theme.current().is_dark else "dark"
+            self.save_settings()
+            self._rebuild()
 
     def reset_layout(self) -> None:
-        self.settings.layout.clear()
-        self._rebuild()
+        if self._await_errands():
+            self.settings.layout.clear()
+            self._rebuild()
+
+    def _await_errands(self) -> bool:
+        """Let what was asked for arrive before the workers go; False if the window closed meanwhile."""
+        self.bench.jobs.finish_errands()
+        return not self._is_closed
 
     def _rebuild(self) -> None:
-        title, old = self.tabs.title, self.bench
+        title, old, problems = self.tabs.title, self.bench, self.problems.problems
         self.timeline.player.stop()
         self.replay.pause()
-        self.intake.finish()
         old.close()
         old.deleteLater()
         theme.apply(application(), self.settings.theme)
         self.bench = Bench(self.desk, self)
-        self.bench.sketch = old.sketch
+        self.bench.sketch, self.bench.is_sketching = old.sketch, old.is_sketching
         self._build(title)
+        for problem in problems:
+            self.problems.add(problem)
+        # A check for alerts may have gone with the old workers.
+        self.alerts.check()
 
     def save_settings(self) -> None:
         layout = self.settings.layout

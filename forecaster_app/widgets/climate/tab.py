@@ -91,7 +91,6 @@ class ClimateTab(Workspace):
         self._load(lambda _: records.read_record(SIMULATED))
 
     def _load(self, read: Callable[[Progress], Found], areas: Sequence[Path] = ()) -> None:
-        # The tab may be rebuilt while a file is read, so what follows holds only the bench.
         bench, climate = self.bench, climate_of(self.desk)
 
         def work(progress: Progress) -> tuple[list[Station], Station | None]:
@@ -104,7 +103,7 @@ class ClimateTab(Workspace):
             if areas:
                 _open_polygon(bench, areas[-1])
 
-        bench.jobs.request(read, work, take, bench.problem.emit, "Reading")
+        bench.errand(read, work, take, "Reading")
 
     def give_to_place(self) -> None:
         place, study = self.desk.state.place, self.study
@@ -172,11 +171,10 @@ class ClimateTab(Workspace):
 
 
 def _open_polygon(bench: Bench, path: Path) -> None:
-    bench.jobs.request(
+    bench.errand(
         path,
         lambda _: read_outline(read_single(path)),
         lambda outline: _use_area(bench, outline),
-        bench.problem.emit,
         "Reading",
     )
 

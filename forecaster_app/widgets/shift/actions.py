@@ -163,9 +163,7 @@ def write_briefing(window: MainWindow) -> None:
     def compose(_: object) -> Briefing:
         return make_briefing(still.products, still.state, remarks, title)
 
-    window.bench.jobs.request(
-        "briefing", compose, draw, window.bench.problem.emit, "Writing the briefing"
-    )
+    window.bench.errand("briefing", compose, draw, "Writing the briefing")
 
 
 def _export_progress(window: MainWindow) -> None:

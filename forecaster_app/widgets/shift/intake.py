@@ -38,7 +38,6 @@ class Intake:
         self._window, self._desk, self._month = window, window.desk, month
         self.own_shift = window.desk.shift
         self._own_state: State | None = None
-        self._loading = 0
         self.has_opened = False
         """Whether this shift has had data of its own."""
 
@@ -59,25 +58,14 @@ class Intake:
         if "_scratch" in vars(self):
             self._scratch.cleanup()
 
-    def finish(self) -> None:
-        """Let what is being read arrive, before the workers are replaced."""
-        if self._loading:
-            self._window.bench.jobs.wait()
-
     def _load(self, read: Callable[[Progress], Opened | _Read], choose: bool = True) -> None:
-        bench = self._window.bench
-
-        def arrived(found: Opened | _Read | str) -> None:
-            self._loading -= 1
-            if isinstance(found, str):
-                bench.problem.emit(found)
-            elif isinstance(found, Opened):
+        def arrived(found: Opened | _Read) -> None:
+            if isinstance(found, Opened):
                 self._show_case(found)
             else:
                 self._take(*found, choose)
 
-        self._loading += 1
-        bench.jobs.request(object(), read, arrived, arrived, "Reading")
+        self._window.bench.errand(object(), read, arrived, "Reading")
 
     def open_paths(self, paths: Sequence[Path]) -> None:
         def read(progress: Progress) -> Opened | _Read:
@@ -119,11 +107,8 @@ class Intake:
     def _take(self, contents: Contents, originals: Sequence[Original], choose: bool) -> None:
         window = self._window
         if contents.problems:
-            window.bench.jobs.request(
-                object(),
-                lambda _: _climate_among(contents.problems, originals),
-                self._sort_out,
-                window.bench.problem.emit,
+            window.bench.errand(
+                object(), lambda _: _climate_among(contents.problems, originals), self._sort_out
             )
         if not contents:
             return

@@ -60,13 +60,7 @@ class DemonstratingTab(Workspace):
             )
         elif not self._is_filled:
             simulate = self.simulate
-            self.bench.jobs.request(
-                self.demonstration,
-                lambda _: simulate(),
-                self._take,
-                self.bench.problem.emit,
-                "Simulating",
-            )
+            self.bench.errand(self.demonstration, lambda _: simulate(), self._take, "Simulating")
 
     def _take(self, held: Holdings) -> None:
         self.desk.update(

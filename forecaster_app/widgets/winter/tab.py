@@ -140,9 +140,8 @@ class WinterTab(Workspace):
         for path in dialogs.ask_to_open(
             self, "Open an elevation grid", "NetCDF (*.nc);;All files (*)"
         )[:1]:
-            self.bench.jobs.request(
+            self.bench.errand(
                 "terrain",
                 lambda _, path=path: read_terrain(path),  # type: ignore[misc]
                 lambda terrain: self.desk.update(terrain=terrain),
-                self.bench.problem.emit,
             )
