@@ -11,6 +11,7 @@ from PyQt6.QtGui import QAction, QKeySequence
 from PyQt6.QtWidgets import QApplication, QMenu, QMessageBox, QWidget
 
 import forecaster_app
+from forecaster_app.desk.inventory import radar_times
 from forecaster_app.io.places import read_places
 from forecaster_app.widgets import dialogs, exports
 from forecaster_app.widgets.maps.canvas import MapCanvas
@@ -170,7 +171,9 @@ def _save_view(window: MainWindow) -> None:
 
 def _save_loop(window: MainWindow) -> None:
     view, times = window.tab.panels.get("Map"), window.timeline.steps.times
-    if not isinstance(view, exports.LayerMap) or not view.has_content or not times:
+    # A map behind another panel has no content yet, though there is radar to draw.
+    has_radar = bool(radar_times(window.desk.state.available))
+    if not (isinstance(view, exports.LayerMap) and (view.has_content or has_radar) and times):
         window.bench.problem.emit("There is no loop to save: open radar first.")
     elif path := dialogs.ask_to_save(window, "Save the loop", "loop.gif", "Animated GIF (*.gif)"):
         window.tab.reveal("Map")

@@ -39,7 +39,7 @@ _TAB_SIZE = 1280, 800
 VIEWS: dict[str, tuple[Callable[[Bench], QWidget], tuple[int, int]]] = {
     "skew-t": (SkewT, (800, 800)),
     "stations": (StationMap, _TAB_SIZE),
-    "profile": (ProfileSheet, _TAB_SIZE),
+    "profile": (ProfileSheet.whole, _TAB_SIZE),
     "radar map": (RadarMap, (900, 860)),
     "changeover map": (ChangeoverMap, (900, 860)),
     "budget": (BudgetView, (800, 420)),

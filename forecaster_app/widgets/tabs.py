@@ -28,9 +28,7 @@ def _kind(title: str) -> Any:
 
 
 def make_tab(title: str, bench: Bench) -> Workspace:
-    tab: Workspace = _kind(title)(bench)
-    for _ in tab.assemble():
-        pass
+    tab: Workspace = _kind(title).whole(bench)
     return tab
 
 
@@ -78,6 +76,8 @@ class Tabs(QTabWidget):
                 self._build_some(title)
                 jobs.soon(go_on)
 
+        # An empty page holds the focus for its tab, unless the forecaster moves it meanwhile.
+        self._made.get(title, self.currentWidget()).setFocus()
         if title in self._made:
             self.opened.emit()
         else:
@@ -95,7 +95,10 @@ class Tabs(QTabWidget):
     def _steps(self, title: str) -> Iterator[None]:
         tab: Workspace = _kind(title)(self._bench)
         tab.hide()
-        self.widget(list(TABS).index(title)).layout().addWidget(tab)
+        page = self.widget(list(TABS).index(title))
+        page.layout().addWidget(tab)
         yield from tab.assemble(self._layouts.get(title))
         self._made[title] = tab
         tab.show()
+        if self.window().focusWidget() is page:
+            tab.setFocus()

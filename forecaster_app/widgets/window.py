@@ -99,7 +99,7 @@ class MainWindow(QMainWindow):
         self.tabs.opened.connect(self._tab_opened)
         bench.changed.connect(self._desk_changed)
         self.training.attach()
-        self.tabs.front()
+        self.tabs.front().setFocus()
         self._desk_changed()
 
     def _menu(self, name: str) -> QMenu:
@@ -129,7 +129,6 @@ class MainWindow(QMainWindow):
         )
         menus.fill_menu(self.menus["tab"], self.tab.actions_here())
         self.timeline.follow(self.tab.steps)
-        self.tab.setFocus()
 
     def _tick(self) -> None:
         self._show_clock()

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
+from itertools import chain
+from typing import Any, NamedTuple, Self
 
 from PyQt6.QtWidgets import QVBoxLayout, QWidget
 from pyqtgraph.dockarea import Dock, DockArea, DockLabel
@@ -53,6 +54,14 @@ class Workspace(QWidget):
         column.setSpacing(2)
         column.addWidget(banner)
         column.addWidget(self.area, 1)
+
+    @classmethod
+    def whole(cls, bench: Bench) -> Self:
+        """Return one that is built in one go, for a picture."""
+        made = cls(bench)  # type: ignore[call-arg]
+        for _ in made.assemble():
+            pass
+        return made
 
     def build(self) -> Iterator[None]:
         """Make the panels and `stack` them, yielding after each one with a plot or a map."""
@@ -110,16 +119,17 @@ class Workspace(QWidget):
                     dock.label.setDim(holder.stack.currentWidget() is not dock)
 
 
+def _fit_qt(*numbers: object) -> bool:
+    return all(isinstance(number, int) and abs(number) < 2**31 for number in numbers)
+
+
 def _dock_names(node: Any) -> Iterator[str]:
     match node:
         case ["dock", str(name), dict()]:
             yield name
-        case ["horizontal" | "vertical", list(parts), {"sizes": list()}] | [
-            "tab",
-            list(parts),
-            {"index": int()},
-        ]:
-            for part in parts:
-                yield from _dock_names(part)
+        case ["horizontal" | "vertical", list(parts), {"sizes": list(sizes)}] if _fit_qt(*sizes):
+            yield from chain.from_iterable(map(_dock_names, parts))
+        case ["tab", list(parts), {"index": index}] if _fit_qt(index):
+            yield from chain.from_iterable(map(_dock_names, parts))
         case _:
             yield ""

@@ -121,3 +121,16 @@ def test_an_exercise_is_made_from_real_radar(window, data, tmp_path, monkeypatch
     (area,) = marks()
     assert 0 < area.trainee < area.method
     assert area.persistence < area.method
+
+
+def test_the_debrief_shows_the_time_asked_about_on_a_tab_not_yet_built(window):
+    press(window, "F7")
+    window.training.answers[0].nowhere.setChecked(True)
+    window.training.answers[1].chances[Call.SLEET].setValue(100)
+    lock(window)
+    window.training.answers[2].time.setText("15:00")
+    lock(window)
+    press(window, "Ctrl+5", "Ctrl+T")
+    window.training.walk_through(0)
+    window.bench.jobs.wait()
+    assert window.desk.shown == window.training.attempt.exercise.questions[0].valid

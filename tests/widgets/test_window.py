@@ -9,9 +9,10 @@ from PyQt6.QtGui import QDropEvent
 from PyQt6.QtTest import QTest
 
 from forecaster_app.desk.layers import RADAR_LAYERS, WINTER_LAYERS
-from forecaster_app.io.settings import load_settings
+from forecaster_app.io.settings import Settings, load_settings
 from forecaster_app.physics.place import Place
-from forecaster_app.widgets import dialogs, theme
+from forecaster_app.widgets import dialogs, pictures, theme
+from forecaster_app.widgets.panel import Panel
 from forecaster_app.widgets.window import MainWindow
 from tests.builders import CASE_1, CASE_2, at, blob, frames, radar_file, saturated, sounding_file
 from tests.widgets.driving import click_map, drag, headline, on_map, opened, pixel, press, type_into
@@ -244,3 +245,38 @@ def test_boise_and_knmi_show_what_the_commands_print(window, data, run_json):
         "scores"
     ]
     assert shown["best", 60, 1, 1] == pytest.approx(printed["csi"])
+
+
+def test_the_picture_of_a_profile_holds_its_four_panels(window, profile):
+    opened(window, profile)
+    with pictures.shown(window.desk, *pictures.VIEWS["profile"]) as (sheet, _):
+        drawn = {panel.title for panel in sheet.findChildren(Panel) if panel.has_content}
+    assert drawn >= {"Wet-bulb", "Skew-T", "Melt budget", "Odds and limits"}
+
+
+def test_the_loop_is_saved_from_a_map_behind_another_panel(window, shower, tmp_path, monkeypatch):
+    monkeypatch.setattr(dialogs, "ask_to_save", lambda *_: tmp_path / "loop.gif")
+    window.tab.reveal("Stations")
+    opened(window, shower)
+    window.desk.adjust(radar={"lead_min": 15})
+    press(window, "Ctrl+1", "Ctrl+L")
+    assert window.problems.problems == [] and (tmp_path / "loop.gif").exists()
+
+
+def test_the_keys_go_on_editing_a_profile_that_was_behind_another_panel(window, profile):
+    opened(window, profile).reveal("Hodograph")
+    press(window, "Ctrl+Right")
+    once = rc(window)
+    press(window, "Ctrl+Right")
+    assert rc(window) > once
+
+
+@pytest.mark.parametrize(
+    ("kind", "about"), [("vertical", {"sizes": ["wide"]}), ("tab", {"index": 2**40})]
+)
+def test_a_damaged_layout_gives_way_to_the_usual_one(window, qtbot, kind, about):
+    layout = [kind, [["dock", title, {}] for title in window.tab.panels], about]
+    again = MainWindow(Settings(layout={"Winter": layout}))
+    qtbot.addWidget(again)
+    again.show()
+    assert again.tab.skew_t.isVisible() and again.tab.map.isVisible()

@@ -187,6 +187,8 @@ class TrainingPane(QScrollArea):
         self._desk.set_clock(question.stop)
         self._desk.update(place=question.place or self._desk.state.place)
         self._window.show_tab("Review" if question.kind is Kind.AREA else TAB_FOR[question.kind])
+        # Until the tab is built the timeline has another's steps, and drops a time outside them.
+        self._window.tabs.front()
         self._desk.show_time(question.valid if question.kind in (Kind.AREA, Kind.TYPE) else None)
         bench.sketch = [list(area) for area in self.attempt.replies[number].areas or ()]
         bench.sketched.emit()

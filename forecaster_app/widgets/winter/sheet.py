@@ -1,5 +1,7 @@
 """The Winter tab's views of one profile, laid out for a picture."""
 
+from collections.abc import Iterator
+
 from forecaster_app.widgets.bench import Bench
 from forecaster_app.widgets.winter.budget_view import BudgetView
 from forecaster_app.widgets.winter.headline import Headline, OddsAndLimits
@@ -10,7 +12,11 @@ from forecaster_app.widgets.workspace import Workspace
 class ProfileSheet(Workspace):
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench, Headline(bench))
+
+    def build(self) -> Iterator[None]:
+        bench = self.bench
         wet_bulb, skew_t = WetBulbView(bench), SkewT(bench)
+        yield
         self.stack([wet_bulb], (55, 62))
         self.stack([skew_t], (45, 62))
         self.stack([BudgetView(bench)], (55, 38), "bottom", wet_bulb)

@@ -53,9 +53,11 @@ class WinterTab(Workspace):
     def _entry(self) -> SoundingEntry | None:
         return self.desk.products.winter.entry(self.desk.state)
 
-    @property
-    def _profile_view(self) -> SkewT:
-        return self.wet_bulb if self.wet_bulb.isVisible() else self.skew_t
+    def _editor(self) -> SkewT:
+        """Return the view that the keys edit, in front, since a hidden one forgets its profile."""
+        view = self.wet_bulb if self.wet_bulb.isVisible() else self.skew_t
+        self.reveal(view.title)
+        return view
 
     def actions_here(self) -> Iterator[Action]:
         desk = self.desk
@@ -82,12 +84,12 @@ class WinterTab(Workspace):
             self._toggle_upstream,
             lambda: desk.state.upstream is not None,
         )
-        yield Action("Edit: level up", "Ctrl+Up", lambda: self._profile_view.move_level(1))
-        yield Action("Edit: level down", "Ctrl+Down", lambda: self._profile_view.move_level(-1))
-        yield Action("Edit: warmer", "Ctrl+Right", lambda: self._profile_view.nudge(1, False))
-        yield Action("Edit: colder", "Ctrl+Left", lambda: self._profile_view.nudge(-1, False))
-        yield Action("Edit: moister", "Ctrl+Shift+Right", lambda: self._profile_view.nudge(1, True))
-        yield Action("Edit: drier", "Ctrl+Shift+Left", lambda: self._profile_view.nudge(-1, True))
+        yield Action("Edit: level up", "Ctrl+Up", lambda: self._editor().move_level(1))
+        yield Action("Edit: level down", "Ctrl+Down", lambda: self._editor().move_level(-1))
+        yield Action("Edit: warmer", "Ctrl+Right", lambda: self._editor().nudge(1, False))
+        yield Action("Edit: colder", "Ctrl+Left", lambda: self._editor().nudge(-1, False))
+        yield Action("Edit: moister", "Ctrl+Shift+Right", lambda: self._editor().nudge(1, True))
+        yield Action("Edit: drier", "Ctrl+Shift+Left", lambda: self._editor().nudge(-1, True))
         yield Action("Undo the edit", "Ctrl+Z", desk.undo)
         yield Action("Redo the edit", "Ctrl+Shift+Z", desk.redo)
         yield Action("Reset the profile", "Ctrl+R", self._reset)
