@@ -28,6 +28,11 @@ _TOO_COLD_K = {Theta.WET_BULB: 281.0, Theta.DRY: 281.0, Theta.EQUIVALENT: 300.0}
 _LONGEST_TIMELINE = timedelta(days=16)
 
 
+def has_data(held: Holdings) -> bool:
+    """Return whether there is anything to work on, to which the demonstration gives way."""
+    return bool(held.fields or held.reports or held.images)
+
+
 @dataclass(frozen=True, eq=False)
 class MccOutlook:
     analysis: Analysis
@@ -80,8 +85,7 @@ class ConvectionProducts:
     def held(state: State) -> Holdings:
         """Return what is available; with nothing for this tab, its demonstration if it is open."""
         held = state.available
-        has_data = held.fields or held.reports or held.images
-        return held if has_data else state.demonstrations.get(DEMONSTRATION, held)
+        return held if has_data(held) else state.demonstrations.get(DEMONSTRATION, held)
 
     def times(self, state: State) -> tuple[list[datetime], datetime | None]:
         """Return the hours to step through, and the one shown first."""

@@ -27,6 +27,11 @@ DEMONSTRATION = "forecast temp"
 _SAME_SITE_KM = 25.0
 
 
+def has_data(held: Holdings) -> bool:
+    """Return whether there is a model to work on, to which the demonstration gives way."""
+    return bool(held.fields)
+
+
 class Setting(NamedTuple):
     """Where and when a forecast TEMP is made."""
 
@@ -93,7 +98,7 @@ class TempProducts:
     def held(state: State) -> Holdings:
         """Return what is available; without a model in it, the tab's demonstration if it is open."""
         held = state.available
-        return held if held.fields else state.demonstrations.get(DEMONSTRATION, held)
+        return held if has_data(held) else state.demonstrations.get(DEMONSTRATION, held)
 
     def flow(self, state: State) -> Flow | None:
         model = self._synoptic.model(self.held(state))

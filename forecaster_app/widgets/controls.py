@@ -96,6 +96,11 @@ def chooser(options: Mapping[Any, str], chosen: Callable[[Any], object]) -> QCom
     return box
 
 
+def cycle(box: QComboBox, count: int = 1) -> None:
+    """Choose a later or an earlier option, going round at the ends."""
+    box.setCurrentIndex((box.currentIndex() + count) % box.count())
+
+
 class StateChooser(QComboBox):
     """A choice that is part of the desk's state."""
 

@@ -21,6 +21,7 @@ from forecaster_app.widgets import theme
 from forecaster_app.widgets.bench import Bench
 from forecaster_app.widgets.controls import StateChooser, chooser, label
 from forecaster_app.widgets.maps.canvas import arrow_lines, prepare_lines
+from forecaster_app.widgets.maps.painting import faded
 from forecaster_app.widgets.panel import Ask, Panel
 from forecaster_app.widgets.plots import pen
 from forecaster_app.widgets.synoptic.field_map import (
@@ -29,7 +30,6 @@ from forecaster_app.widgets.synoptic.field_map import (
     Shading,
     diverging,
     every,
-    faded,
     isolines,
     shade,
 )
@@ -105,9 +105,6 @@ class IsentropicMap(Panel):
 
     def choice(self) -> str:
         return str(self.layers.currentData())
-
-    def step_layer(self) -> None:
-        self.layers.setCurrentIndex(1 - self.layers.currentIndex())
 
     def compute(self, ask: Ask) -> Shown | None:
         products, look, motion = (

@@ -22,7 +22,7 @@ from forecaster_app.widgets.bench import Bench
 from forecaster_app.widgets.controls import StateChooser, chooser
 from forecaster_app.widgets.convection.shield_map import shade_infrared
 from forecaster_app.widgets.maps.canvas import prepare_lines
-from forecaster_app.widgets.maps.painting import ramp
+from forecaster_app.widgets.maps.painting import faded, ramp
 from forecaster_app.widgets.panel import Ask, Panel
 from forecaster_app.widgets.plots import DASHED, DOTTED, pen
 from forecaster_app.widgets.synoptic.field_map import (
@@ -31,7 +31,6 @@ from forecaster_app.widgets.synoptic.field_map import (
     Shading,
     diverging,
     every,
-    faded,
     isolines,
     shade,
 )
@@ -140,9 +139,6 @@ class MccMap(Panel):
 
     def choice(self) -> str:
         return str(self.layers.currentData())
-
-    def step_layer(self) -> None:
-        self.layers.setCurrentIndex((self.layers.currentIndex() + 1) % self.layers.count())
 
     def compute(self, ask: Ask) -> Shown | None:
         outlook = ask.products.convection.mcc(ask.state, ask.shown)

@@ -14,9 +14,10 @@ from forecaster_app.physics.types import FloatArray
 from forecaster_app.widgets import theme
 from forecaster_app.widgets.bench import Bench
 from forecaster_app.widgets.maps.canvas import prepare_lines
+from forecaster_app.widgets.maps.painting import faded
 from forecaster_app.widgets.panel import Ask, Panel
 from forecaster_app.widgets.plots import pen
-from forecaster_app.widgets.synoptic.field_map import FieldMap, Shading, faded, shade
+from forecaster_app.widgets.synoptic.field_map import FieldMap, Shading, shade
 
 
 def shade_infrared(brightness_c: FloatArray) -> Shading:

@@ -8,9 +8,8 @@ from functools import partial
 from PyQt6.QtCore import pyqtSlot
 from PyQt6.QtGui import QShowEvent
 
-from forecaster_app.desk.convection import DEMONSTRATION
+from forecaster_app.desk.convection import DEMONSTRATION, has_data
 from forecaster_app.desk.convection_words import maddox_answer, mcc_answer
-from forecaster_app.desk.holdings import Holdings
 from forecaster_app.desk.products import Products
 from forecaster_app.desk.sentences import Answer
 from forecaster_app.desk.state import State
@@ -20,6 +19,7 @@ from forecaster_app.physics.precipitation.calls import Caution
 from forecaster_app.physics.synoptic.settings import Steering
 from forecaster_app.widgets.banner import Banner
 from forecaster_app.widgets.bench import Bench
+from forecaster_app.widgets.controls import cycle
 from forecaster_app.widgets.convection.isentropic_map import IsentropicMap
 from forecaster_app.widgets.convection.mcc_map import MccMap
 from forecaster_app.widgets.convection.settings import ConvectionForm
@@ -49,6 +49,7 @@ class ConvectionTab(DemonstratingTab):
     title = "Convection"
     steps = staticmethod(hour_steps)
     demonstration = DEMONSTRATION
+    has_data = staticmethod(has_data)
     simulate = staticmethod(convection_demonstration)
     invitation = (
         "Open a model, or surface reports and soundings, to see where a convective complex will form.\n"
@@ -77,9 +78,6 @@ class ConvectionTab(DemonstratingTab):
         self.systems.table.cellClicked.connect(self._show_system)
         bench.changed.connect(self._suit_the_data)
 
-    def has_data(self, held: Holdings) -> bool:
-        return bool(held.fields or held.reports or held.images)
-
     @pyqtSlot()
     def _suit_the_data(self) -> None:
         """With images alone there is no MCC rule to show, so the shields come to the front."""
@@ -102,7 +100,7 @@ class ConvectionTab(DemonstratingTab):
         self.desk.show_time(self.systems.result.systems[row].largest.time)
 
     def _step_layer(self) -> None:
-        (self.isentropic if self.isentropic.isVisible() else self.map).step_layer()
+        cycle((self.isentropic if self.isentropic.isVisible() else self.map).layers)
 
     def _switch_steering(self) -> None:
         is_layer = self.desk.state.mcc.steering is Steering.LAYER

@@ -237,9 +237,6 @@ class PathMap(Panel):
     def reset_sources(self) -> None:
         self.desk.adjust(temp={"picks": ()})
 
-    def step_level(self, count: int) -> None:
-        self.level.setCurrentIndex((self.level.currentIndex() + count) % self.level.count())
-
     def select_level(self, level_hpa: float) -> None:
         self.level.setCurrentIndex(LEVELS_HPA.index(level_hpa))
 

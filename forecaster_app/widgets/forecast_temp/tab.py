@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import partial
 
-from forecaster_app.desk.forecast_temp import DEMONSTRATION, Outlook
-from forecaster_app.desk.holdings import Holdings
+from forecaster_app.desk.forecast_temp import DEMONSTRATION, Outlook, has_data
 from forecaster_app.desk.products import Products
 from forecaster_app.desk.sentences import Answer
 from forecaster_app.desk.state import State
@@ -19,7 +18,7 @@ from forecaster_app.physics.synoptic.trajectories import Ending
 from forecaster_app.widgets import dialogs
 from forecaster_app.widgets.banner import Banner
 from forecaster_app.widgets.bench import Bench
-from forecaster_app.widgets.controls import Form, Numbers, Table, first
+from forecaster_app.widgets.controls import Form, Numbers, Table, cycle, first
 from forecaster_app.widgets.forecast_temp.path_map import PathMap
 from forecaster_app.widgets.forecast_temp.paths import level_colours
 from forecaster_app.widgets.forecast_temp.profile import TempDiagram
@@ -107,6 +106,7 @@ class ForecastTempTab(DemonstratingTab):
     title = "Forecast TEMP"
     steps = staticmethod(start_steps)
     demonstration = DEMONSTRATION
+    has_data = staticmethod(has_data)
     simulate = staticmethod(forecast_temp_demonstration)
     invitation = (
         "Open a model run on pressure levels (GRIB or NetCDF) and today's soundings\n"
@@ -131,13 +131,10 @@ class ForecastTempTab(DemonstratingTab):
             lambda row: self.map.select_level(self.sources.level_of(row))
         )
 
-    def has_data(self, held: Holdings) -> bool:
-        return bool(held.fields)
-
     def actions_here(self) -> Iterator[Action]:
         desk = self.desk
-        yield Action("Next level", "L", partial(self.map.step_level, 1))
-        yield Action("Previous level", "Shift+L", partial(self.map.step_level, -1))
+        yield Action("Next level", "L", partial(cycle, self.map.level, 1))
+        yield Action("Previous level", "Shift+L", partial(cycle, self.map.level, -1))
         yield Action(
             "Use the model as this level's source", "M", partial(self.map.pick_source, MODEL)
         )

@@ -12,7 +12,7 @@ from forecaster_app.desk.layers import MapLayer
 from forecaster_app.physics.place import Place, describe_position
 from forecaster_app.widgets import dialogs, theme
 from forecaster_app.widgets.bench import Bench
-from forecaster_app.widgets.controls import chooser
+from forecaster_app.widgets.controls import chooser, cycle
 from forecaster_app.widgets.maps.canvas import MapCanvas, prepare_lines
 from forecaster_app.widgets.maps.painting import DOUBTFUL, ESTIMATED, UNKNOWN, Picture, paint
 from forecaster_app.widgets.panel import Ask, Panel
@@ -126,8 +126,5 @@ class LayerMap(Panel):
         )
 
     def actions_here(self) -> Iterator[Action]:
-        def step(count: int) -> None:
-            self.layers.setCurrentIndex((self.layers.currentIndex() + count) % self.layers.count())
-
-        yield Action("Next map layer", "L", lambda: step(1))
-        yield Action("Previous map layer", "Shift+L", lambda: step(-1))
+        yield Action("Next map layer", "L", lambda: cycle(self.layers))
+        yield Action("Previous map layer", "Shift+L", lambda: cycle(self.layers, -1))

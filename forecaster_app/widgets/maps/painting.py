@@ -68,11 +68,10 @@ class Picture:
     describe: Callable[[tuple[int, int]], str]
 
 
-def _mixed(colour: str, ground: str, strength: float) -> QColor:
-    top, bottom = QColor(colour).getRgbF()[:3], QColor(ground).getRgbF()[:3]
-    return QColor.fromRgbF(
-        *((a or 0) * strength + (b or 0) * (1 - strength) for a, b in zip(top, bottom, strict=True))
-    )
+def faded(colour: str, strength: float) -> QColor:
+    """Return a colour mixed with the map's ground."""
+    top, ground = (np.array(QColor(c).getRgb()[:3]) for c in (colour, theme.current().plot))
+    return QColor(*(ground + strength * (top - ground)).round().astype(int).tolist())
 
 
 @cache
@@ -162,9 +161,7 @@ def _types(layer: MapLayer) -> _Painted:
     codes = cv2.LUT(calls, by_call) + _classes(layer.values, _TYPE_RATES_MM_H) * (
         calls < len(TYPES)
     )
-    colours = [
-        _mixed(look.calls[call], look.plot, share) for call in TYPES for share in _TYPE_STRENGTHS
-    ]
+    colours = [faded(look.calls[call], share) for call in TYPES for share in _TYPE_STRENGTHS]
     legend = [
         Swatch(colour, "" if n % shades else TYPES[n // shades].words)
         for n, colour in enumerate(colours)

@@ -19,6 +19,7 @@ class DemonstratingTab(Workspace):
     demonstration = ""
     """Its name in `State.demonstrations`."""
     invitation = ""
+    has_data: Callable[[Holdings], bool]
     simulate: Callable[[], Holdings]
 
     def __init__(self, bench: Bench, banner: QWidget) -> None:
@@ -37,9 +38,6 @@ class DemonstratingTab(Workspace):
             layout.addWidget(self._welcome)
         bench.changed.connect(self._follow)
         self._follow()
-
-    def has_data(self, held: Holdings) -> bool:
-        raise NotImplementedError
 
     @property
     def _is_filled(self) -> bool:

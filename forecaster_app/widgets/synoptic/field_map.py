@@ -16,7 +16,7 @@ from forecaster_app.physics.grid import Grid
 from forecaster_app.physics.types import FloatArray, IntArray
 from forecaster_app.widgets import theme
 from forecaster_app.widgets.maps.canvas import MapCanvas
-from forecaster_app.widgets.maps.painting import Swatch
+from forecaster_app.widgets.maps.painting import Swatch, faded
 from forecaster_app.widgets.plots import pen
 
 _FINE_CELLS = 900
@@ -36,12 +36,6 @@ class Isolines:
     points: FloatArray
     """Columns and rows, NaN between lines."""
     labels: list[tuple[str, float, float]]
-
-
-def faded(colour: str, strength: float) -> QColor:
-    """Return a colour mixed with the map's ground."""
-    top, ground = (np.array(QColor(c).getRgb()[:3]) for c in (colour, theme.current().plot))
-    return QColor(*(ground + strength * (top - ground)).round().astype(int).tolist())
 
 
 def diverging(low: str, high: str, steps: int) -> list[QColor]:
