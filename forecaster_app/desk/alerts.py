@@ -70,8 +70,15 @@ def _wet(meteogram: Meteogram, rules: AlertRules) -> Iterator[tuple[str, str]]:
     ahead = (meteogram.minutes >= 0) & (meteogram.minutes <= rules.lead_min)
     heavy = ahead & (meteogram.rate_mm_h >= (rules.rate_mm_h or np.inf))
     if heavy.any():
+        rates = meteogram.rate_mm_h[heavy]
         time = meteogram.start + timedelta(minutes=float(meteogram.minutes[heavy][0]))
-        yield "rate", f"{meteogram.rate_mm_h[heavy].max():.0f} mm/h from {time:%H:%M}"
+        first, most = (
+            f"{rate:.1f}" if rate < 10 else f"{rate:.0f}" for rate in (rates[0], rates.max())
+        )
+        yield (
+            "rate",
+            f"{first} mm/h from {time:%H:%M}" + (f", up to {most}" if most != first else ""),
+        )
     total = meteogram.total_mm(0, rules.lead_min)
     if total >= (rules.total_mm or np.inf):
         yield "total", f"{total:.0f} mm within {meteogram.minutes[ahead].max():.0f} min"

@@ -26,6 +26,8 @@ class Desk:
 
     changed = Signal()
     time_shown = Signal()
+    restarted = Signal()
+    """Other work takes the desk, so views let go of what was typed or set going."""
 
     def __init__(self, state: State | None = None) -> None:
         self.state = state or State()
@@ -109,6 +111,7 @@ class Desk:
         self.products = Products()
         self.shown = None
         self.state = state
+        self.restarted.emit()
         self.changed.emit()
 
     def add_places(self, *places: Place) -> None:

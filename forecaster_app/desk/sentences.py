@@ -91,6 +91,11 @@ def point_answer(assessment: Assessment, hour: float = 0.0) -> Answer:
     otherwise = f"no change within {budget.hours} h"
     if assessment.air.is_open_ended:
         otherwise = "a change cannot be timed"
+    elif hour:
+        end = assessment.time_at(budget.hours)
+        otherwise = (
+            f"no change by {clock(end, launch) if end and launch else f'hour {budget.hours}'}"
+        )
     coming = coming_types(budget.spells, hour, moment.call)
     least = "≥ " if assessment.air.is_open_ended else ""
     figures = (

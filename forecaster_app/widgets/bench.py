@@ -16,6 +16,7 @@ class Bench(QObject):
 
     changed = pyqtSignal()
     time_shown = pyqtSignal()
+    restarted = pyqtSignal()
     read_out = pyqtSignal(str)
     problem = pyqtSignal(str)
     sketched = pyqtSignal()
@@ -30,12 +31,16 @@ class Bench(QObject):
         self.is_sketching = False
         desk.changed.connect(self._pass_change)
         desk.time_shown.connect(self._pass_time)
+        desk.restarted.connect(self._pass_restart)
 
     def _pass_change(self) -> None:
         self.changed.emit()
 
     def _pass_time(self) -> None:
         self.time_shown.emit()
+
+    def _pass_restart(self) -> None:
+        self.restarted.emit()
 
     def errand(
         self,
@@ -62,4 +67,5 @@ class Bench(QObject):
     def close(self) -> None:
         self.desk.changed.disconnect(self._pass_change, missing_ok=True)
         self.desk.time_shown.disconnect(self._pass_time)
+        self.desk.restarted.disconnect(self._pass_restart, missing_ok=True)
         self.jobs.close()

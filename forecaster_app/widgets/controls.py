@@ -171,8 +171,22 @@ class Numbers(QLineEdit):
         self.setPlaceholderText(hint)
         self.setMinimumWidth(5 * self.fontMetrics().horizontalAdvance("0"))
         self.editingFinished.connect(self._commit)
-        self.returnPressed.connect(self.clearFocus)
+        self.returnPressed.connect(self._leave_if_used)
         bench.changed.connect(self._follow)
+        bench.restarted.connect(self.revert)
+        self._follow()
+
+    def _leave_if_used(self) -> None:
+        self._commit()
+        if self.hasFocus() and not self.isModified():
+            # With the focus on nothing, Qt would give it to the first text field after any dialog.
+            self.parentWidget().setFocus()
+
+    @pyqtSlot()
+    def revert(self) -> None:
+        """Drop what was typed, and show the value in use."""
+        set_role(self, "")
+        self.setModified(False)
         self._follow()
 
     @pyqtSlot()

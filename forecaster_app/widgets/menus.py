@@ -14,6 +14,7 @@ import forecaster_app
 from forecaster_app.desk.inventory import radar_times
 from forecaster_app.io.places import read_places
 from forecaster_app.widgets import dialogs, exports
+from forecaster_app.widgets.controls import Numbers
 from forecaster_app.widgets.maps.canvas import MapCanvas
 from forecaster_app.widgets.workspace import Action
 
@@ -62,7 +63,7 @@ def file_actions(window: MainWindow) -> Iterator[Action | None]:
     yield Action("Open the demonstration", "Ctrl+D", window.open_demonstration)
     yield Action("Close the case, or all data", "Ctrl+W", window.intake.close)
     yield None
-    yield Action("Find a sounding", "Ctrl+F", lambda: window.sidebar.search.setFocus())
+    yield Action("Find a sounding", "Ctrl+F", lambda: window.sidebar.begin_search())
     yield Action("Add a place…", "Ctrl+N", lambda: dialogs.add_place(window, window.bench))
     yield Action("Import places…", "Ctrl+I", import_places)
     yield Action("Next place", "P", partial(_step_place, window, 1))
@@ -103,7 +104,7 @@ def view_actions(window: MainWindow) -> Iterator[Action | None]:
         "Light theme", "Ctrl+T", window.switch_theme, lambda: window.settings.theme == "light"
     )
     yield Action("Reset the layout", "Ctrl+Shift+R", window.reset_layout)
-    yield Action("Dismiss the message", "Esc", window.problems.dismiss)
+    yield Action("Dismiss the message, or leave a field", "Esc", partial(_escape, window))
 
 
 def time_actions(window: MainWindow) -> Iterator[Action | None]:
@@ -139,6 +140,14 @@ def _keys_page(window: MainWindow) -> str:
                 f"<tr><td>{html.escape(keys)} &nbsp;</td><td>{html.escape(entry.text())}</td></tr>"
             )
     return f"<table>{''.join(rows)}</table>"
+
+
+def _escape(window: MainWindow) -> None:
+    """Hand the keys back to the tab, from a field or list that takes them for itself."""
+    window.problems.dismiss()
+    if isinstance(field := window.focusWidget(), Numbers):
+        field.revert()
+    window.tab.setFocus()
 
 
 def _step_place(window: MainWindow, count: int) -> None:

@@ -140,6 +140,7 @@ class Sidebar(QWidget):
             self.column.addWidget(widget, stretch)
         self.column.addLayout(buttons)
         bench.changed.connect(self._follow)
+        bench.restarted.connect(self.search.clear)
         self._follow()
 
     def _sounding_table(self) -> Any:
@@ -155,6 +156,11 @@ class Sidebar(QWidget):
         header.resizeSection(1, self.fontMetrics().horizontalAdvance("freezing rain") + 10)
         table.selectionModel().selectionChanged.connect(lambda *_: self._choose_sounding())
         return table
+
+    def begin_search(self) -> None:
+        self.show()
+        self.search.setFocus()
+        self.search.selectAll()
 
     def _choose_sounding(self) -> None:
         for index in [] if self._marking else self.soundings.selectedIndexes()[:1]:

@@ -65,6 +65,7 @@ class StatusBar(QStatusBar):
         self.addPermanentWidget(self.working)
         self.addPermanentWidget(self.progress)
         bench.read_out.connect(self.read_out.setText)
+        bench.restarted.connect(lambda: self.read_out.setText(""))
         watcher = QTimer(self)
         watcher.timeout.connect(self._show_progress)
         watcher.start(200)

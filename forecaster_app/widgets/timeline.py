@@ -109,6 +109,7 @@ class Timeline(QWidget):
         row.addWidget(self.ages)
         bench.changed.connect(self.refresh)
         bench.time_shown.connect(self._show_time)
+        bench.restarted.connect(self.pause)
 
     @staticmethod
     def _button(text: str, tip: str, pressed: Callable[[], None]) -> QToolButton:
@@ -177,12 +178,16 @@ class Timeline(QWidget):
             wanted = self.index + count
             self.go_to(times[wanted % len(times) if wrap else min(max(wanted, 0), len(times) - 1)])
 
+    def pause(self) -> None:
+        self.player.stop()
+        self._play.setText("▶")
+
     def toggle_play(self) -> None:
         if self.player.isActive():
-            self.player.stop()
+            self.pause()
         else:
             self.player.start()
-        self._play.setText("❚❚" if self.player.isActive() else "▶")
+            self._play.setText("❚❚")
 
     def change_speed(self, change: int) -> None:
         intervals = [1000 // rate for rate in FRAMES_PER_SECOND]

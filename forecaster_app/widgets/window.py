@@ -189,6 +189,7 @@ class MainWindow(QMainWindow):
     def reset_layout(self) -> None:
         if self._await_errands():
             self.settings.layout.clear()
+            self.sidebar.setVisible(self.training.attempt is None)
             self._rebuild()
 
     def _await_errands(self) -> bool:
@@ -198,7 +199,8 @@ class MainWindow(QMainWindow):
 
     def _rebuild(self) -> None:
         title, old, problems = self.tabs.title, self.bench, self.problems.problems
-        self.timeline.player.stop()
+        searched, had_sidebar = self.sidebar.search.text(), not self.sidebar.isHidden()
+        self.timeline.pause()
         self.replay.pause()
         old.close()
         old.deleteLater()
@@ -206,6 +208,8 @@ class MainWindow(QMainWindow):
         self.bench = Bench(self.desk, self)
         self.bench.sketch, self.bench.is_sketching = old.sketch, old.is_sketching
         self._build(title)
+        self.sidebar.search.setText(searched)
+        self.sidebar.setVisible(had_sidebar)
         for problem in problems:
             self.problems.add(problem)
         # A check for alerts may have gone with the old workers.
@@ -223,7 +227,7 @@ class MainWindow(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self._is_closed:
             self._is_closed = True
-            self.timeline.player.stop()
+            self.timeline.pause()
             self.replay.pause()
             self.live.stop()
             self.save_settings()

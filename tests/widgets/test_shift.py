@@ -2,11 +2,14 @@
 
 import threading
 from dataclasses import replace
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
+from forecaster_app.desk.alerts import _wet
 from forecaster_app.desk.live import WatchedFolder
-from forecaster_app.io.settings import load_settings
+from forecaster_app.io.settings import AlertRules, load_settings
 from forecaster_app.physics.place import Place
 from forecaster_app.widgets import dialogs
 from forecaster_app.widgets.shift.actions import log_page
@@ -109,6 +112,15 @@ def test_heavy_rain_raises_the_rate_and_the_total(window, tmp_path):
     assert {alert.kind for alert in window.desk.shift.alerts} == {"rate", "total"}
 
 
+def test_a_rate_alert_gives_the_rate_at_its_time_and_the_peak_apart():
+    rates = np.array([0.7, 2.0, 6.0, 3.0])
+    meteogram = SimpleNamespace(
+        start=made.START, minutes=np.arange(4) * 5.0, rate_mm_h=rates, total_mm=lambda *_: 0
+    )
+    ((_, text),) = _wet(meteogram, AlertRules(rate_mm_h=0.5))
+    assert text == "0.7 mm/h from 00:00, up to 6.0"
+
+
 def test_one_key_writes_the_briefing(window, icy, home, monkeypatch):
     monkeypatch.setattr(dialogs, "ask_text", lambda *_: "Salt <now>")
     window.desk.add_places(HOME)
@@ -151,3 +163,18 @@ def test_the_first_start_asks_for_home(window):
     window.bench.jobs.wait()
     assert [place.name for place in load_settings()[0].places] == ["Utrecht"]
     assert window.intake.is_demonstration
+
+
+def test_a_restart_keeps_the_sounding_and_the_place_in_view(window, qtbot, tmp_path):
+    for hour in (0, 12):
+        (tmp_path / str(hour)).mkdir()
+        sounding = made.saturated(ICY, time=made.at(hour))
+        opened(window, made.sounding_file(tmp_path / str(hour), sounding))
+    away = Place("Away", 52.2, 5.3)
+    window.desk.add_places(away, HOME)
+    window.desk.update(chosen=window.desk.state.holdings.soundings[0], place=away)
+    window.keeper.save_if_changed()
+    window.bench.jobs.wait()
+
+    state = restarted(qtbot).desk.state
+    assert (state.chosen.origin.time, state.place) == (made.START, away)

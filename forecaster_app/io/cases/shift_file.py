@@ -7,6 +7,7 @@ from forecaster_app.io.cases.notebook import Notebook
 from forecaster_app.io.home import home_folder
 from forecaster_app.io.originals import Original
 from forecaster_app.io.stored import StoredFormat, Time
+from forecaster_app.physics.place import Place
 
 
 @dataclass
@@ -25,6 +26,10 @@ class SavedShift:
     files: list[Original] = field(default_factory=list)
     notebook: Notebook = field(default_factory=Notebook)
     alerts: list[Alert] = field(default_factory=list)
+    profile: str | None = None
+    """The `profile_key` of the sounding that the forecaster chose."""
+    place: Place | None = None
+    """The one in view."""
 
 
 SHIFT = StoredFormat("shift", 1, SavedShift)

@@ -59,7 +59,7 @@ class QuestionBar(QWidget):
         )
         self.duration = QLineEdit()
         self.duration.editingFinished.connect(self._change_duration)
-        self.duration.returnPressed.connect(self.duration.clearFocus)
+        self.duration.returnPressed.connect(self.setFocus)
         self.amount = Numbers(
             bench, lambda _: self._study.question.amount,
             lambda typed: ask(desk, amount=first(typed)), (0, 100_000), "?",

@@ -99,8 +99,8 @@ class ConvectionTab(DemonstratingTab):
         self.reveal(self.shields.title)
         self.desk.show_time(self.systems.result.systems[row].largest.time)
 
-    def _step_layer(self) -> None:
-        cycle((self.isentropic if self.isentropic.isVisible() else self.map).layers)
+    def _step_layer(self, count: int) -> None:
+        cycle((self.isentropic if self.isentropic.isVisible() else self.map).layers, count)
 
     def _switch_steering(self) -> None:
         is_layer = self.desk.state.mcc.steering is Steering.LAYER
@@ -112,7 +112,8 @@ class ConvectionTab(DemonstratingTab):
             self.isentropic.slider.setValue(self.isentropic.slider.value() + halves)
 
     def actions_here(self) -> Iterator[Action]:
-        yield Action("Next map layer", "L", self._step_layer)
+        yield Action("Next map layer", "L", partial(self._step_layer, 1))
+        yield Action("Previous map layer", "Shift+L", partial(self._step_layer, -1))
         yield Action("Use the other steering wind", "S", self._switch_steering)
         yield Action("Higher isentropic surface", "PgUp", partial(self._step_surface, 2))
         yield Action("Lower isentropic surface", "PgDown", partial(self._step_surface, -2))

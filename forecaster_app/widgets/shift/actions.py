@@ -90,6 +90,7 @@ def case_actions(window: MainWindow) -> Iterator[Action | None]:
     yield None
     for number, name in enumerate(EXERCISE_NAMES, 6):
         yield Action(f"Exercise: {name}", f"F{number}", partial(exercise, name))
+    yield Action("Go to the exercise's questions", "F12", window.training.take_keys)
     yield Action("Export the trainees' progress…", "Shift+F4", partial(_export_progress, window))
 
 

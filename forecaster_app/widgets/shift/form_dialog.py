@@ -19,13 +19,20 @@ class FormDialog(QDialog):
         self.refusal = label("", "danger", wrap=True)
         self.refusal.hide()
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
+        self._accept = self.buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
         self.buttons.accepted.connect(lambda: self.attempt(self.commit) and self.accept())
         self.buttons.rejected.connect(self.reject)
         column = QVBoxLayout(self)
         column.addLayout(self.rows)
         column.addWidget(self.refusal)
-        column.addWidget(self.buttons)
+
+    def setVisible(self, visible: bool) -> None:
+        """The buttons join after the fields, since Tab and the first focus follow that order."""
+        if visible and self.buttons.parent() is None:
+            self.layout().addWidget(self.buttons)
+            # Only a button that is in the dialog becomes its default again after Tab passes Cancel.
+            self._accept.setDefault(True)
+        super().setVisible(visible)
 
     def field(self, name: str, text: str = "", hint: str = "") -> QLineEdit:
         made = QLineEdit(text)

@@ -19,10 +19,12 @@ from forecaster_app.desk.shift import Shift
 from forecaster_app.desk.state import State
 from forecaster_app.io.atomic import write_text
 from forecaster_app.io.cases.case_file import is_case
+from forecaster_app.io.cases.notebook import profile_key
 from forecaster_app.io.door import Contents
 from forecaster_app.io.errors import FileError
 from forecaster_app.io.home import home_folder
 from forecaster_app.io.originals import Original, originals_of, read_originals
+from forecaster_app.physics.sounding.profile import SoundingEntry
 from forecaster_app.physics.types import ForecasterError, Progress
 
 if TYPE_CHECKING:
@@ -58,12 +60,12 @@ class Intake:
         if "_scratch" in vars(self):
             self._scratch.cleanup()
 
-    def _load(self, read: Callable[[Progress], Opened | _Read], choose: bool = True) -> None:
+    def _load(self, read: Callable[[Progress], Opened | _Read]) -> None:
         def arrived(found: Opened | _Read) -> None:
             if isinstance(found, Opened):
                 self._show_case(found)
             else:
-                self._take(*found, choose)
+                self._take(*found)
 
         self._window.bench.errand(object(), read, arrived, "Reading")
 
@@ -77,8 +79,23 @@ class Intake:
         if paths:
             self._load(read)
 
-    def open_originals(self, originals: Sequence[Original]) -> None:
-        self._load(lambda progress: (read_originals(originals, progress), originals), choose=False)
+    def reopen(self, originals: Sequence[Original], profile: str | None) -> None:
+        """Open a saved shift's files, with the sounding of that key in view."""
+
+        def read(progress: Progress) -> tuple[Contents, SoundingEntry | None]:
+            contents = read_originals(originals, progress)
+            same = (entry for entry in contents.soundings if profile_key(entry.origin) == profile)
+            return contents, next(same, None) if profile else None
+
+        def arrived(found: tuple[Contents, SoundingEntry | None]) -> None:
+            contents, chosen = found
+            # Soundings that came in meanwhile are newer than this choice.
+            is_first = not self.own_state.holdings.soundings
+            self._take(contents, originals, choose=False)
+            if chosen in self._desk.state.entries and is_first:
+                self._desk.update(chosen=chosen)
+
+        self._window.bench.errand(object(), read, arrived, "Reading")
 
     def open_made(self, make: Callable[[Path], Opened]) -> None:
         """Open a case whose files are made on the spot, in a folder that goes with the window."""
@@ -104,7 +121,7 @@ class Intake:
         else:
             self._window.bench.problem.emit("There is no text or file to paste.")
 
-    def _take(self, contents: Contents, originals: Sequence[Original], choose: bool) -> None:
+    def _take(self, contents: Contents, originals: Sequence[Original], choose: bool = True) -> None:
         window = self._window
         if contents.problems:
             window.bench.errand(

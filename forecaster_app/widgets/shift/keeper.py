@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from copy import copy
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING
 from PyQt6.QtCore import QObject, QTimer
 
 from forecaster_app.desk.shift import choices_of, with_choices
-from forecaster_app.io.cases.notebook import Notebook
+from forecaster_app.io.cases.notebook import Notebook, profile_key
 from forecaster_app.io.cases.shift_file import SHIFT, SavedShift, shift_path
 from forecaster_app.io.feeds.catalogue import feed_cache
 from forecaster_app.physics.types import ForecasterError
@@ -43,12 +44,11 @@ class Keeper(QObject):
         window = self._window
         live = [feed_cache().absolute(), *map(Path, window.settings.live.folders)]
         files = [f for f in self._last.files if Path(f.path).exists() or not _under(f.path, live)]
-        window.desk.restart(
-            with_choices(window.desk.state, self._last.notebook.choices), window.desk.shift
-        )
+        state = with_choices(window.desk.state, self._last.notebook.choices)
+        window.desk.restart(replace(state, place=self._last.place), window.desk.shift)
         window.desk.shift.live_files.update(f.name for f in files if _under(f.path, live))
         if files:
-            window.intake.open_originals(files)
+            window.intake.reopen(files, self._last.profile)
 
     def _current(self) -> SavedShift:
         shift, state = self._window.intake.own_shift, self._window.intake.own_state
@@ -60,7 +60,11 @@ class Keeper(QObject):
             choices_of(state),
         )
         current = SavedShift(
-            list(shift.files.values()), notebook, [copy(alert) for alert in shift.alerts]
+            list(shift.files.values()),
+            notebook,
+            [copy(alert) for alert in shift.alerts],
+            profile_key(state.chosen.origin) if state.chosen else None,
+            state.place,
         )
         if not shift.files and not self._window.intake.has_opened:
             # A look at the demonstration or at a case leaves the last shift as it was.
@@ -68,6 +72,8 @@ class Keeper(QObject):
                 current,
                 files=self._saved.files,
                 notebook=replace(notebook, choices=self._saved.notebook.choices),
+                profile=self._saved.profile,
+                place=state.place or self._saved.place,
             )
         return current
 
@@ -95,7 +101,7 @@ class Keeper(QObject):
         try:
             SHIFT.write(shift_path(), self._current())
         except ForecasterError as error:
-            self._window.bench.problem.emit(str(error))
+            logging.getLogger("forecaster").error("Not saved as the window closed: %s", error)
 
 
 def _under(path: str, folders: list[Path]) -> bool:

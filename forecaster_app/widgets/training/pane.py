@@ -29,7 +29,16 @@ class TrainingPane(QScrollArea):
         self.answers: dict[int, Answer] = {}
         self.setWidgetResizable(True)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.hide()
+
+    def take_keys(self) -> None:
+        """Put the focus on the first thing to fill in or press."""
+        if self.attempt is None:
+            self._window.bench.problem.emit("No exercise is open; the Case menu has some.")
+        else:
+            self.widget().setFocus()
+            self.focusNextChild()
 
     def attach(self) -> None:
         """Fit in with views that have just been made."""
@@ -106,6 +115,9 @@ class TrainingPane(QScrollArea):
         )
         for part in (*self.answers.values(), self.refusal, self.lock_button):
             column.addWidget(part)
+        column.addWidget(
+            label("F12 goes to these answers, Esc back to the tab.", "muted", wrap=True)
+        )
         column.addStretch()
         column.addWidget(button("Leave the exercise", self._window.intake.leave_case))
         questions = list(attempt.open_questions.values())

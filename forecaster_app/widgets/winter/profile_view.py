@@ -90,10 +90,9 @@ class SkewT(Panel):
             self.diagram.setCursor(
                 Qt.CursorShape.SizeHorCursor if near else Qt.CursorShape.ArrowCursor
             )
-            self._read_out(self.diagram.reading(x, y)[0])
+            self._read_out(self.result.assessment.sounding, self.diagram.reading(x, y)[0])
 
-    def _read_out(self, pressure: float) -> None:
-        sounding: Sounding = self.result.assessment.sounding
+    def _read_out(self, sounding: Sounding, pressure: float) -> None:
         parts = [f"{pressure:.0f} hPa"]
         for name, form in (
             ("height_m", "{:.0f} m"),
@@ -154,15 +153,16 @@ class SkewT(Panel):
             beyond = levels[levels <= wanted][:1] if steps > 0 else levels[levels >= wanted][-1:]
             self._level_hpa = float(beyond[0] if len(beyond) else levels[-1 if steps > 0 else 0])
             self._level.setPos(self.diagram.place(self._level_hpa, 0)[1].item())
-            self._read_out(self._level_hpa)
+            self._read_out(self.desk.state.profile(self.result.entry), self._level_hpa)
 
     def nudge(self, steps: int, dewpoint: bool) -> None:
         if self.has_content:
             if self._level_hpa is None:
                 self.move_level(0)
-            sounding = self.desk.state.profile(self.result.entry)
-            edited = editing.shift(sounding, self._level_hpa or 0, steps * _KEY_STEP_K, dewpoint)
+            sounding, level_hpa = self.desk.state.profile(self.result.entry), self._level_hpa or 0
+            edited = editing.shift(sounding, level_hpa, steps * _KEY_STEP_K, dewpoint)
             self.desk.edit(self.result.entry, edited)
+            self._read_out(edited, level_hpa)
 
 
 class WetBulbView(SkewT):
