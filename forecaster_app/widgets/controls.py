@@ -8,8 +8,8 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from PyQt6.QtCore import QSize, Qt, pyqtSlot
-from PyQt6.QtGui import QColor, QPainter, QPaintEvent
+from PyQt6.QtCore import QSize, Qt, pyqtSignal, pyqtSlot
+from PyQt6.QtGui import QColor, QKeyEvent, QPainter, QPaintEvent
 from PyQt6.QtWidgets import (
     QAbstractItemView,
     QCheckBox,
@@ -49,6 +49,10 @@ def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
 
 def set_tip(widget: QWidget, text: str) -> None:
     widget.setToolTip(f"<p style='white-space: pre-wrap'>{html.escape(text)}</p>" if text else "")
+
+
+def is_enter(event: QKeyEvent) -> bool:
+    return event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
 def button(text: str, pressed: Callable[[], object]) -> QPushButton:
@@ -257,10 +261,20 @@ class Form(QScrollArea):
 class Table(QTableWidget):
     """Rows of text, chosen whole."""
 
+    chosen = pyqtSignal(int)
+    """The row that was clicked, or that Enter was pressed on."""
+
     def __init__(self, *headings: str) -> None:
         super().__init__(0, len(headings))
         self.setHorizontalHeaderLabels(headings)
         style_table(self)
+        self.cellClicked.connect(lambda row, _: self.chosen.emit(row))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if is_enter(event) and self.currentRow() >= 0:
+            self.chosen.emit(self.currentRow())
+        else:
+            super().keyPressEvent(event)
 
     def fill(
         self, rows: Sequence[Sequence[str]], colours: Sequence[str | None] = (), column: int = 0

@@ -7,9 +7,17 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from PyQt6.QtCore import QByteArray, QEvent, QTimer
-from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PyQt6.QtWidgets import QMainWindow, QMenu, QSplitter, QVBoxLayout, QWidget
+from PyQt6.QtCore import QByteArray, QEvent, Qt, QTimer
+from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
+from PyQt6.QtWidgets import (
+    QAbstractButton,
+    QComboBox,
+    QMainWindow,
+    QMenu,
+    QSplitter,
+    QVBoxLayout,
+    QWidget,
+)
 
 from forecaster_app.desk.desk import Desk
 from forecaster_app.desk.state import State
@@ -17,7 +25,7 @@ from forecaster_app.io.settings import Settings, save_settings, settings_path
 from forecaster_app.physics.types import ForecasterError
 from forecaster_app.widgets import dialogs, menus, theme
 from forecaster_app.widgets.bench import Bench
-from forecaster_app.widgets.controls import label, set_role
+from forecaster_app.widgets.controls import is_enter, label, set_role
 from forecaster_app.widgets.qt import application
 from forecaster_app.widgets.shift.actions import case_actions, shift_actions
 from forecaster_app.widgets.shift.alert_bar import AlertBar
@@ -120,7 +128,19 @@ class MainWindow(QMainWindow):
         if event.type() == QEvent.Type.ShortcutOverride:
             # A key pressed while a tab is being built is meant for that tab.
             self.tabs.front()
+            # Space works the control that Tab has reached, and plays the loop anywhere else.
+            if event.key() == Qt.Key.Key_Space and isinstance(
+                self.focusWidget(), QAbstractButton | QComboBox
+            ):
+                event.accept()
+                return True
         return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if is_enter(event) and isinstance(focus := self.focusWidget(), QAbstractButton):
+            focus.click()
+        else:
+            super().keyPressEvent(event)
 
     def _tab_opened(self) -> None:
         title = self.tabs.title

@@ -3,10 +3,11 @@
 import pytest
 from PyQt6.QtCore import Qt
 from PyQt6.QtTest import QTest
-from PyQt6.QtWidgets import QPushButton
+from PyQt6.QtWidgets import QPushButton, QWidget
 
 from forecaster_app.widgets.shift.form_dialog import FormDialog
 from forecaster_app.widgets.shift.welcome import Welcome
+from forecaster_app.widgets.tabs import TABS
 from tests import builders as made
 from tests.widgets.driving import headline, opened, press, type_into
 
@@ -89,3 +90,49 @@ def test_one_key_goes_to_an_exercise_and_esc_comes_back(window):
     assert window.training.answers[0].isAncestorOf(window.focusWidget())
     press(window, "Esc")
     assert window.tab.hasFocus()
+
+
+@pytest.mark.parametrize("key", [Qt.Key.Key_Space, Qt.Key.Key_Return])
+def test_space_and_enter_press_the_button_that_has_the_focus(window, key):
+    press(window, "F8", "F12")
+    (answer, *_), pane = window.training.answers.values(), window.training
+    for control in (answer.yes, pane.lock_button):
+        control.setFocus()
+        QTest.keyClick(control, key)
+    assert answer.yes.isChecked() and pane.refusal.text()
+    assert not window.timeline.player.isActive()
+    press(window, "Esc", "Space")
+    assert window.timeline.player.isActive()
+
+
+def test_a_place_is_chosen_from_its_table_by_keys(window):
+    press(window, "Ctrl+D")
+    window.tab._focus("All places")
+    window.bench.jobs.wait()
+    for key in (Qt.Key.Key_Tab, Qt.Key.Key_Down, Qt.Key.Key_Down, Qt.Key.Key_Return):
+        QTest.keyClick(window.focusWidget(), key)
+    table = window.tab.panels["All places"].table
+    assert window.desk.state.place.name == table.item(table.currentRow(), 0).text()
+    assert table.currentRow() > 0
+
+
+@pytest.mark.parametrize("title", TABS)
+def test_tab_goes_from_a_panel_s_key_through_its_own_controls(window, title):
+    press(window, "Ctrl+D")
+    window.show_tab(title)
+    for name, panel in window.tab.panels.items():
+        window.tab._focus(name)
+        window.bench.jobs.wait()
+        controls = {
+            child
+            for child in panel.findChildren(QWidget)
+            if child.isVisible()
+            and child.isEnabled()
+            and not child.focusProxy()
+            and child.focusPolicy() & Qt.FocusPolicy.TabFocus
+        }
+        reached = set()
+        for _ in controls:
+            QTest.keyClick(window.focusWidget(), Qt.Key.Key_Tab)
+            reached.add(window.focusWidget())
+        assert reached == controls, name

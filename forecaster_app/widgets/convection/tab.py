@@ -74,8 +74,8 @@ class ConvectionTab(DemonstratingTab):
         self.stack([self.map, self.isentropic, self.shields], (62, 100))
         self.stack([self.boxes, self.scores, self.systems], (38, 50))
         self.stack([self.form], (38, 50), "bottom", self.boxes)
-        self.boxes.table.cellClicked.connect(self._show_box)
-        self.systems.table.cellClicked.connect(self._show_system)
+        self.boxes.table.chosen.connect(self._show_box)
+        self.systems.table.chosen.connect(self._show_system)
         bench.changed.connect(self._suit_the_data)
 
     @pyqtSlot()

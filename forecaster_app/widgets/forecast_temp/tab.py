@@ -127,7 +127,7 @@ class ForecastTempTab(DemonstratingTab):
         self.stack([self.skew_t], (44, 79))
         self.stack([self.sources], (56, 28), "bottom", self.map)
         self.stack([self.form], (44, 21), "bottom", self.skew_t)
-        self.sources.table.cellClicked.connect(
+        self.sources.table.chosen.connect(
             lambda row: self.map.select_level(self.sources.level_of(row))
         )
 

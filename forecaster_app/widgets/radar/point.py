@@ -129,8 +129,7 @@ class RainAtPlaces(Panel):
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
         self.table = Table("Place", "To come", "Soonest first")
-        for signal in (self.table.cellClicked, self.table.cellActivated):
-            signal.connect(lambda row, _: self.desk.update(place=self.result[row][0]))
+        self.table.chosen.connect(lambda row: self.desk.update(place=self.result[row][0]))
         self.set_body(self.table)
 
     def compute(self, ask: Ask) -> list[tuple[Place, float, str]] | None:

@@ -6,6 +6,7 @@ import re
 from datetime import datetime, timedelta
 from typing import TYPE_CHECKING
 
+from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QFormLayout, QGroupBox, QHBoxLayout, QLineEdit, QRadioButton, QSpinBox
 
 from forecaster_app.desk.training.marking import wording
@@ -27,6 +28,12 @@ def time_after(text: str, moment: datetime) -> datetime:
         return parse_time(text)
     time = moment.replace(hour=int(clock[1]), minute=int(clock[2]), second=0, microsecond=0)
     return time if time >= moment else time + timedelta(days=1)
+
+
+def _radio(text: str) -> QRadioButton:
+    made = QRadioButton(text)
+    made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    return made
 
 
 class Answer(QGroupBox):
@@ -76,7 +83,7 @@ class AreaAnswer(Answer):
     def __init__(self, question: Question, window: MainWindow) -> None:
         super().__init__(question, window)
         self._areas: list[list[tuple[float, float]]] = []
-        self.nowhere = QRadioButton("Nowhere")
+        self.nowhere = _radio("Nowhere")
         self.rows.addRow(
             label(
                 "Press Draw, then click the corners on the map. Draw again for another area.",
@@ -130,7 +137,7 @@ class AreaAnswer(Answer):
 class YesOrNo(Answer):
     def __init__(self, question: Question, window: MainWindow) -> None:
         super().__init__(question, window)
-        self.yes, self.no = QRadioButton("Yes"), QRadioButton("No")
+        self.yes, self.no = _radio("Yes"), _radio("No")
         self.rows.addRow(self.yes, self.no)
 
     def reply(self) -> Reply:

@@ -213,8 +213,7 @@ class PlacesTable(Panel):
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
         self.table = Table("Place", "To go", "Soonest first")
-        self.table.cellActivated.connect(self._choose)
-        self.table.cellClicked.connect(self._choose)
+        self.table.chosen.connect(self._choose)
         self.set_body(self.table)
 
     def compute(self, ask: Ask) -> list[tuple[Place, str, sentences.Answer]] | None:
