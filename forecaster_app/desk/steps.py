@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from forecaster_app.desk.holdings import Holdings
 from forecaster_app.desk.products import Products
 from forecaster_app.desk.sentences import age
 from forecaster_app.desk.state import State
@@ -49,6 +51,14 @@ def winter_steps(products: Products, state: State) -> Steps:
     halves = range(2 * state.winter.hours + 1)
     times = tuple(launch + timedelta(minutes=30 * half) for half in halves)
     return Steps(times, launch, str(entry.origin.provenance))
+
+
+def synoptic_steps(held: Holdings, times: Sequence[datetime], usual: datetime | None) -> Steps:
+    """These hours may be a model's, so they are not called observed."""
+    is_simulated = any(
+        item.simulated for kind in (held.fields, held.reports, held.images) for item in kind[:1]
+    )
+    return Steps(tuple(times), usual, "simulated" if is_simulated else "")
 
 
 def source_ages(products: Products, state: State) -> list[SourceAge]:

@@ -27,6 +27,7 @@ class Banner(Panel):
         font.setPointSizeF(font.pointSizeF() * 1.55)
         font.setBold(True)
         self.sentence.setFont(font)
+        self.sentence.smallest_scale = 0.65
         body = QWidget()
         column = QVBoxLayout(body)
         column.setContentsMargins(6, 2, 6, 2)

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from PyQt6.QtCore import QSize, Qt, pyqtSignal, pyqtSlot
-from PyQt6.QtGui import QColor, QKeyEvent, QPainter, QPaintEvent
+from PyQt6.QtGui import QColor, QFont, QFontMetrics, QKeyEvent, QPainter, QPaintEvent
 from PyQt6.QtWidgets import (
     QAbstractItemView,
     QCheckBox,
@@ -71,6 +71,8 @@ class Line(QLabel):
         self.setProperty("role", role)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.colour: QColor | None = None
+        self.smallest_scale = 1.0
+        """How far the letters may shrink before the text is cut."""
 
     def setText(self, text: str | None) -> None:
         super().setText(text)
@@ -82,12 +84,24 @@ class Line(QLabel):
     def minimumSizeHint(self) -> QSize:
         return self.sizeHint()
 
+    def fitted(self) -> tuple[QFont, str]:
+        """Return the font and the text as they are drawn."""
+        font = self.font()
+        least = font.pointSizeF() * self.smallest_scale
+        while (
+            font.pointSizeF() > least
+            and QFontMetrics(font).horizontalAdvance(self.text()) >= self.width()
+        ):
+            font.setPointSizeF(max(least, font.pointSizeF() - 0.5))
+        return font, QFontMetrics(font).elidedText(
+            self.text(), Qt.TextElideMode.ElideRight, self.width()
+        )
+
     def paintEvent(self, event: QPaintEvent | None) -> None:
+        font, text = self.fitted()
         with QPainter(self) as painter:
+            painter.setFont(font)
             painter.setPen(self.colour or self.palette().color(self.foregroundRole()))
-            text = self.fontMetrics().elidedText(
-                self.text(), Qt.TextElideMode.ElideRight, self.width()
-            )
             painter.drawText(self.rect(), int(self.alignment()), text)
 
 

@@ -7,6 +7,7 @@ from forecaster_app.desk.synoptic_demonstrations import forecast_temp_demonstrat
 from forecaster_app.io.door import Contents, read_paths
 from forecaster_app.physics.precipitation.calls import Call
 from forecaster_app.physics.synoptic.data import SurfaceReport
+from tests.widgets.driving import press
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -159,3 +160,9 @@ def test_no_two_actions_share_a_shortcut(window, title):
     keys = [a.shortcut() for menu in window.menus.values() for a in menu.actions()]
     keys = [key.toString() for key in keys if key != QKeySequence()]
     assert len(keys) == len(set(keys))
+
+
+@pytest.mark.parametrize("keys", ["Ctrl+3", "Ctrl+4", "Ctrl+6"])
+def test_the_timeline_calls_a_demonstration_simulated_on_every_tab(window, keys):
+    press(window, "Ctrl+D", keys)
+    assert window.timeline.time.text().endswith("simulated")

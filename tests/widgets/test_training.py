@@ -134,3 +134,4 @@ def test_the_debrief_shows_the_time_asked_about_on_a_tab_not_yet_built(window):
     window.training.walk_through(0)
     window.bench.jobs.wait()
     assert window.desk.shown == window.training.attempt.exercise.questions[0].valid
+    assert window.tab.banner.figures.text().count("≥ 2 mm/h") == 1

@@ -280,3 +280,15 @@ def test_a_damaged_layout_gives_way_to_the_usual_one(window, qtbot, kind, about)
     qtbot.addWidget(again)
     again.show()
     assert again.tab.skew_t.isVisible() and again.tab.map.isVisible()
+
+
+def test_a_long_answer_shrinks_to_fit_before_it_is_cut(window):
+    press(window, "Ctrl+D")
+    line = window.tab.banner.sentence
+    usual = line.font().pointSizeF()
+    fitting = line.width() // line.fontMetrics().horizontalAdvance("snow ")
+    line.setText("snow " * (fitting * 5 // 4))
+    font, text = line.fitted()
+    assert font.pointSizeF() < usual and text == line.text()
+    line.setText("snow " * fitting * 3)
+    assert line.fitted()[1].endswith("…")

@@ -13,7 +13,7 @@ from forecaster_app.desk.convection_words import maddox_answer, mcc_answer
 from forecaster_app.desk.products import Products
 from forecaster_app.desk.sentences import Answer
 from forecaster_app.desk.state import State
-from forecaster_app.desk.steps import Steps
+from forecaster_app.desk.steps import Steps, synoptic_steps
 from forecaster_app.desk.synoptic_demonstrations import convection_demonstration
 from forecaster_app.physics.precipitation.calls import Caution
 from forecaster_app.physics.synoptic.settings import Steering
@@ -31,8 +31,7 @@ from forecaster_app.widgets.workspace import Action
 
 
 def hour_steps(products: Products, state: State) -> Steps:
-    times, usual = products.convection.times(state)
-    return Steps(tuple(times), usual)
+    return synoptic_steps(products.convection.held(state), *products.convection.times(state))
 
 
 class ConvectionHeadline(Banner):

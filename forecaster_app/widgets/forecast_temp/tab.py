@@ -9,7 +9,7 @@ from forecaster_app.desk.forecast_temp import DEMONSTRATION, Outlook, has_data
 from forecaster_app.desk.products import Products
 from forecaster_app.desk.sentences import Answer
 from forecaster_app.desk.state import State
-from forecaster_app.desk.steps import Steps
+from forecaster_app.desk.steps import Steps, synoptic_steps
 from forecaster_app.desk.synoptic_demonstrations import forecast_temp_demonstration
 from forecaster_app.io.soundings.export import write_sounding
 from forecaster_app.physics.precipitation.calls import Caution
@@ -29,8 +29,7 @@ from forecaster_app.widgets.workspace import Action
 
 def start_steps(products: Products, state: State) -> Steps:
     """The timeline steps through the times that the air sets out."""
-    starts, usual = products.temp.starts(state)
-    return Steps(tuple(starts), usual)
+    return synoptic_steps(products.temp.held(state), *products.temp.starts(state))
 
 
 class TempHeadline(Banner):

@@ -39,7 +39,7 @@ def review_steps(products: Products, state: State) -> Steps:
         radar_steps(*review.with_hindsight(products, state)),
     )
     observed = (time for time in whole.times if whole.last_observed and time <= whole.last_observed)
-    return Steps(tuple(sorted({*known.times, *observed})), known.last_observed)
+    return known._replace(times=tuple(sorted({*known.times, *observed})))
 
 
 class ReviewHeadline(Banner):

@@ -198,6 +198,8 @@ class TrainingPane(QScrollArea):
         question, bench = self.attempt.exercise.questions[number], self._window.bench
         self._desk.set_clock(question.stop)
         self._desk.update(place=question.place or self._desk.state.place)
+        if question.kind is Kind.AREA:
+            self._desk.adjust(radar={"threshold_mm_h": question.threshold_mm_h})
         self._window.show_tab("Review" if question.kind is Kind.AREA else TAB_FOR[question.kind])
         # Until the tab is built the timeline has another's steps, and drops a time outside them.
         self._window.tabs.front()
