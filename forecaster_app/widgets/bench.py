@@ -20,6 +20,7 @@ class Bench(QObject):
     read_out = pyqtSignal(str)
     problem = pyqtSignal(str)
     sketched = pyqtSignal()
+    closed = pyqtSignal()
 
     def __init__(self, desk: Desk, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -69,3 +70,4 @@ class Bench(QObject):
         self.desk.time_shown.disconnect(self._pass_time)
         self.desk.restarted.disconnect(self._pass_restart, missing_ok=True)
         self.jobs.close()
+        self.closed.emit()

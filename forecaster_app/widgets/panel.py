@@ -68,6 +68,7 @@ class Panel(QWidget):
         self.footnote.hide()
         bench.changed.connect(self.refresh)
         bench.time_shown.connect(self._time_changed)
+        bench.closed.connect(self._let_go)
 
     def set_body(self, body: QWidget) -> None:
         self._pages.addWidget(body)
@@ -121,6 +122,11 @@ class Panel(QWidget):
         if self.result is not _NOTHING_YET:
             self.say("")
             self.result = _NOTHING_YET
+
+    @pyqtSlot()
+    def _let_go(self) -> None:
+        """A deleted view waits for the garbage collector, maybe for days; its radar must not."""
+        self.say("")
 
     def add_footnote(self, find: Callable[[], str | None]) -> None:
         """Show a line under the body once a worker has found it; the body does not wait for it."""

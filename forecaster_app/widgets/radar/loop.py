@@ -98,6 +98,10 @@ class RadarMap(LayerMap):
             radar.nowcaster_or_none(ask.state), radar.cells(ask.state) if ask.choice[1] else []
         )
 
+    def say(self, text: str) -> None:
+        super().say(text)
+        self._drawn = None
+
     def present_overlay(self, overlay: Overlay) -> None:
         super().present_overlay(overlay)
         if overlay == self._drawn:

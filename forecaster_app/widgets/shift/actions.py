@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from forecaster_app.desk.desk import Desk
+from forecaster_app.desk.state import State
 from forecaster_app.io.cases.case_file import SUFFIX
 from forecaster_app.io.cases.exercise import TRAINING, export_progress, training_path
 from forecaster_app.io.cases.notebook import Remark
@@ -151,6 +152,8 @@ def write_briefing(window: MainWindow) -> None:
 
     def draw(briefing: Briefing) -> None:
         images = pages.draw_views(still, briefing)
+        # The deleted views keep their desk until the garbage collector comes by.
+        still.restart(State())
         path = home_folder() / "briefings" / f"briefing-{briefing.time:%Y%m%d-%H%M%S}.html"
         with suppress(OSError):
             path.parent.mkdir(parents=True, exist_ok=True)
