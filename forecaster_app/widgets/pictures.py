@@ -63,11 +63,13 @@ def _lay_out(view: QWidget, size: tuple[int, int]) -> None:
 def shown(
     desk: Desk, make: Callable[[Bench], View], size: tuple[int, int]
 ) -> Iterator[tuple[View, Bench]]:
-    """Yield a view of the desk that has been drawn."""
+    """Yield a view of the desk that has been drawn. An open window gets a turn between steps."""
     _begin()
+    application().processEvents()
     bench = Bench(desk)
     view = make(bench)
     try:
+        application().processEvents()
         _lay_out(view, size)
         bench.jobs.wait()
         yield view, bench
