@@ -65,6 +65,12 @@ class Bench(QObject):
             must_finish=True,
         )
 
+    def keep(self, key: Hashable, write: Callable[[], object]) -> None:
+        """Write one of the program's own files in a worker; only a failure is told."""
+        self.jobs.request(
+            key, lambda _: write(), lambda _: None, self.problem.emit, must_finish=True
+        )
+
     def close(self) -> None:
         self.desk.changed.disconnect(self._pass_change, missing_ok=True)
         self.desk.time_shown.disconnect(self._pass_time)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
+from copy import deepcopy
 from functools import partial
 from pathlib import Path
 
@@ -22,7 +23,6 @@ from PyQt6.QtWidgets import (
 from forecaster_app.desk.desk import Desk
 from forecaster_app.desk.state import State
 from forecaster_app.io.settings import Settings, save_settings, settings_path
-from forecaster_app.physics.types import ForecasterError
 from forecaster_app.widgets import dialogs, menus, theme
 from forecaster_app.widgets.bench import Bench
 from forecaster_app.widgets.controls import is_enter, label, set_role
@@ -203,8 +203,9 @@ class MainWindow(QMainWindow):
     def switch_theme(self) -> None:
         if self._await_errands():
             self.settings.theme = "light" if theme.current().is_dark else "dark"
-            self.save_settings()
+            self._note_layout()
             self._rebuild()
+            self.save_settings()
 
     def reset_layout(self) -> None:
         if self._await_errands():
@@ -235,14 +236,15 @@ class MainWindow(QMainWindow):
         # A check for alerts may have gone with the old workers.
         self.alerts.check()
 
-    def save_settings(self) -> None:
+    def _note_layout(self) -> None:
         layout = self.settings.layout
         layout["geometry"] = self.saveGeometry().toBase64().data().decode()
         layout.update(self.tabs.layouts())
-        try:
-            save_settings(self.settings)
-        except ForecasterError as error:
-            self.bench.problem.emit(str(error))
+
+    def save_settings(self) -> None:
+        self._note_layout()
+        settings = deepcopy(self.settings)
+        self.bench.keep("settings", lambda: save_settings(settings))
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self._is_closed:

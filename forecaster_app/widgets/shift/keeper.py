@@ -88,13 +88,7 @@ class Keeper(QObject):
         if current != self._saved:
             self._saved = current
             path = shift_path()
-            window.bench.jobs.request(
-                self,
-                lambda _: SHIFT.write(path, current),
-                lambda _: None,
-                window.bench.problem.emit,
-                must_finish=True,
-            )
+            window.bench.keep(self, lambda: SHIFT.write(path, current))
 
     def close(self) -> None:
         self._timer.stop()
