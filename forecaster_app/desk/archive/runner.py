@@ -30,6 +30,8 @@ _LOCAL_CLUSTER = {
     # Ctrl+C reaches the workers too. The command stops them, so they need print no traceback.
     "preload": ["import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"],
 }
+_KEEP_FREED_MEMORY = {"distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None}
+"""With dask's default, glibc asks the kernel anew for every array, which doubles a task's time."""
 
 
 class Task(NamedTuple):
@@ -151,6 +153,7 @@ def cluster(workers: int | None, scheduler: str | None) -> Iterator[Any]:
         yield None
         return
     try:
+        from dask import config
         from distributed import Client
         from distributed.utils import silence_logging_cmgr
     except ImportError:
@@ -158,7 +161,7 @@ def cluster(workers: int | None, scheduler: str | None) -> Iterator[Any]:
             'workers need dask: in the checkout, pip install ".[cluster]"'
         ) from None
     # dask logs a lost connection with a traceback; `Runner` says it in a line.
-    with silence_logging_cmgr(logging.CRITICAL):
+    with silence_logging_cmgr(logging.CRITICAL), config.set(_KEEP_FREED_MEMORY):
         try:
             client = (
                 Client(scheduler, timeout=10)
