@@ -205,6 +205,7 @@ class MainWindow(QMainWindow):
             self.settings.theme = "light" if theme.current().is_dark else "dark"
             self._note_layout()
             self._rebuild()
+            # By the new workers: the old ones could no longer show a failure.
             self.save_settings()
 
     def reset_layout(self) -> None:

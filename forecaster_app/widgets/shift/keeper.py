@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from copy import copy
 from dataclasses import replace
 from pathlib import Path
@@ -14,7 +13,6 @@ from forecaster_app.desk.shift import choices_of, with_choices
 from forecaster_app.io.cases.notebook import Notebook, profile_key
 from forecaster_app.io.cases.shift_file import SHIFT, SavedShift, shift_path
 from forecaster_app.io.feeds.catalogue import feed_cache
-from forecaster_app.physics.types import ForecasterError
 
 if TYPE_CHECKING:
     from forecaster_app.widgets.window import MainWindow
@@ -86,16 +84,15 @@ class Keeper(QObject):
             self._layout = layout
             window.save_settings()
         if current != self._saved:
-            self._saved = current
-            path = shift_path()
-            window.bench.keep(self, lambda: SHIFT.write(path, current))
+            self._write(current)
+
+    def _write(self, shift: SavedShift) -> None:
+        self._saved, path = shift, shift_path()
+        self._window.bench.keep(self, lambda: SHIFT.write(path, shift))
 
     def close(self) -> None:
         self._timer.stop()
-        try:
-            SHIFT.write(shift_path(), self._current())
-        except ForecasterError as error:
-            logging.getLogger("forecaster").error("Not saved as the window closed: %s", error)
+        self._write(self._current())
 
 
 def _under(path: str, folders: list[Path]) -> bool:
