@@ -5,6 +5,8 @@ import tempfile
 from datetime import timedelta
 from pathlib import Path
 
+from PyQt6.QtTest import QTest
+
 from forecaster_app.desk.training.built_in import EXERCISES
 from forecaster_app.io.settings import Settings
 from forecaster_app.physics.precipitation.calls import Call
@@ -28,6 +30,7 @@ def main() -> None:
 
     def take(name: str) -> None:
         settle()
+        QTest.qWait(500)  # The progress bar goes at its timer's next tick.
         window.grab().save(str(PICTURES / f"{name}.png"))
 
     window.open_demonstration()
