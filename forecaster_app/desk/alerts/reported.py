@@ -29,6 +29,8 @@ _REPORT_HOLDS = timedelta(minutes=55)
 _STALE = timedelta(hours=2)
 _LOOKED_BACK = timedelta(hours=36)
 _CLOCKS_DIFFER = timedelta(minutes=15)
+_SHORTEST_DEGREE_KM = 110.5
+"""Of latitude, at the equator."""
 _FREEZING_RAIN = PrecipitationType.FREEZING_RAIN
 
 
@@ -46,7 +48,11 @@ def check(
             distance_km(place.latitude, place.longitude, some.latitude, some.longitude)
         )
 
-    near = reports.take(apart_km(reports) <= within_km)
+    # A day's reports are too many to measure one by one.
+    band = reports.take(
+        np.abs(reports.latitude - place.latitude) * _SHORTEST_DEGREE_KM <= within_km
+    )
+    near = band.take(apart_km(band) <= within_km)
     if not near:
         return
     newest = as_datetime(near.time[-1])
