@@ -5,7 +5,6 @@ The clock runs up to 3,000 times too fast. FORECASTER_DAYS=2 makes a shorter run
 one with frames of the size of DWD's, at a fifth of the pace.
 """
 
-import gc
 import multiprocessing
 import os
 import tempfile
@@ -150,13 +149,12 @@ def keep_time(longest_ms):
 
 
 class Stalls:
-    """Gaps between the beats of a 5 ms timer on the UI thread, and garbage collections anywhere."""
+    """Gaps between the beats of a 5 ms timer on the UI thread."""
 
     def __init__(self, window, control_ms):
         self._control_ms = control_ms
-        self.wall_ms, self.cpu_ms, self.collections_ms = [], [], []
+        self.wall_ms, self.cpu_ms = [], []
         self._last = time.perf_counter(), time.thread_time()
-        gc.callbacks.append(self._collecting)
         timer = QTimer(window, timerType=Qt.TimerType.PreciseTimer, timeout=self._beat)
         timer.start(5)
 
@@ -165,21 +163,15 @@ class Stalls:
         self.wall_ms.append(1000 * (self._last[0] - wall))
         self.cpu_ms.append(1000 * (self._last[1] - cpu))
 
-    def _collecting(self, phase, _):
-        if phase == "start":
-            self._began = time.thread_time()
-        else:
-            self.collections_ms.append(1000 * (time.thread_time() - self._began))
-
     def take(self):
         """Describe the stalls since the last call."""
-        wall, cpu, collections = self.wall_ms, self.cpu_ms, self.collections_ms
-        self.wall_ms, self.cpu_ms, self.collections_ms = [], [], []
+        wall, cpu = self.wall_ms, self.cpu_ms
+        self.wall_ms, self.cpu_ms = [], []
         control_ms, self._control_ms.value = self._control_ms.value, 0
         return (
             f"{max(wall):7.0f} {np.sum(np.array(wall) > TARGET_MS):4} {np.percentile(wall, 99):5.0f}"
             f" {max(cpu):6.0f} {np.sum(np.array(cpu) > TARGET_MS):4}"
-            f" {max(collections, default=0):5.0f} {control_ms:8.0f}"
+            f" {control_ms:8.0f}"
         )
 
 
@@ -196,7 +188,7 @@ class Week:
         print(
             f"{GRID.describe()}, {len(PLACES)} places; the most of each day, stalls in ms\n"
             "day     s   MB readers threads files frames reports profiles alerts"
-            "   stall >100  99 %  UI CPU >100    GC  machine"
+            "   stall >100  99 %  UI CPU >100  machine"
         )
         window.resume()
 

@@ -15,7 +15,8 @@ from forecaster_app.io.storage.settings import Settings
 from forecaster_app.physics.sounding import editing
 from forecaster_app.physics.sounding.profile import SoundingEntry
 from forecaster_app.widgets.common import theme
-from forecaster_app.widgets.common.qt import application
+from forecaster_app.widgets.common.qt import application, workers_pausing
+from forecaster_app.widgets.shell.application import favour_the_window
 from forecaster_app.widgets.shell.window import MainWindow
 
 DEMONSTRATION = """
@@ -38,6 +39,7 @@ run_window(begin)
 def open_window():
     theme.apply(application(), "dark")
     window = MainWindow(Settings())
+    favour_the_window(window)
     window.resize(1366, 740)
     window.show()
     return window
@@ -75,8 +77,13 @@ def main():
     print(
         f"demonstration drawn in {drawn:.2f} s: {drawn / imports:.2f} × importing MetPy, xarray and pyqtgraph"
     )
-
     window = open_window()
+    with workers_pausing():
+        drags_and_loops(window)
+    window.close()
+
+
+def drags_and_loops(window):
     (entry,) = read_paths(events.DATA.glob("soundings/netcdf/PAY*RS41*")).soundings
     window.desk.add(ReadResult([entry]))
     window.context.jobs.wait()
@@ -97,7 +104,6 @@ def main():
     window.tab.reveal("Sounding")
     in_view = window.desk.products.winter.entry(window.desk.state)
     print(f"dragging in the demonstration, with the whole forecast: {drag(window, in_view)}")
-    window.close()
 
 
 def loops(window):

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 from weakref import WeakSet
 
+from forecaster_app.pausing import pause_for_window
+
 Result = TypeVar("Result")
 
 
@@ -48,6 +50,7 @@ class Memo:
         lock, alive = self._names.get(name) or self._names.setdefault(
             name, (threading.RLock(), WeakSet())
         )
+        pause_for_window()
         with lock:
             answer = next((known for known in alive if known.inputs == inputs), None)
             if answer is None:
@@ -55,5 +58,6 @@ class Memo:
                 self._latest.pop(name, None)
                 answer = self._latest[name] = _Answer(inputs, compute())
                 alive.add(answer)
+        pause_for_window()
         _in_use.get(set()).add(answer)
         return answer.result

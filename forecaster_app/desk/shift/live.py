@@ -23,6 +23,7 @@ from forecaster_app.io.reading.registry import ReadResult
 from forecaster_app.io.soundings.wmo.bufr import NO_ASCENT
 from forecaster_app.io.storage.settings import LiveSettings
 from forecaster_app.io.storage.source_files import SourceFile, originals_of, read_originals
+from forecaster_app.pausing import pause_for_window
 from forecaster_app.physics.geography.grid import distance_km
 from forecaster_app.physics.geography.place import Place
 from forecaster_app.physics.sounding.profile import SoundingEntry
@@ -78,6 +79,7 @@ class LiveSource:
         failures = 0
         while not self.stopping.is_set():
             wait_s = self.every_s
+            pause_for_window()
             try:
                 self.poll()
                 failures = 0
@@ -99,6 +101,7 @@ class LiveSource:
             for path in paths:
                 if self.stopping.is_set():
                     break
+                pause_for_window()
                 batch.append(path)
                 if len(batch) >= _BATCH or time.monotonic() - last > 2:
                     read, batch, last = self._read(batch, []), [], time.monotonic()
@@ -110,6 +113,7 @@ class LiveSource:
     def _read(self, paths: list[Path], gone: list[Path]) -> ReadResult:
         originals = originals_of(paths)
         contents = read_originals(originals)
+        pause_for_window()
         horizon = max(filter(None, [self.newest, datetime.now(UTC)])) + _CLOCK_SLACK
         _refuse_radar_after(horizon, contents)
         telling = filter(self._tells_the_age, inventory.items(contents))

@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from forecaster_app.io.atomic import replacing
+from forecaster_app.pausing import pause_for_window
 
 
 def local_path(folder: Path, name: str) -> Path:
@@ -24,6 +25,7 @@ def trim_cache(folder: Path, most_mb: float) -> None:
     """Delete the oldest files until the folder is within its limit."""
     files = []
     for path in folder.rglob("*"):
+        pause_for_window()
         with suppress(OSError):
             if path.is_file():
                 status = path.stat()

@@ -27,6 +27,7 @@ from forecaster_app.io.reading.text import (
     parse_number,
     parse_time,
 )
+from forecaster_app.pausing import pause_for_window
 from forecaster_app.physics.types import FloatArray
 
 _DELIMITERS = (",", ";", "\t", "|", " ")
@@ -79,6 +80,7 @@ class Table:
 
     def numbers(self, name: str, strict: bool = False) -> FloatArray:
         """Return a column's values. A bad cell is NaN and noted in `broken`, or is an error."""
+        pause_for_window()
         values = np.full(len(self.rows), np.nan)
         for index, cell in enumerate(self.texts(name)):
             try:
@@ -151,6 +153,7 @@ def read_table(payload: FileBytes, recognise: Recognise) -> Table | None:
     own or in the cells move into the header, as `T (°C)`, if `recognise` knows it that way too.
     """
     for number, line in enumerate(_top_lines(payload), 1):
+        pause_for_window()
         for delimiter in _DELIMITERS if len(line) < _LONGEST_HEADER else ():
             header = _labels(line, delimiter)
             if columns := recognise(header):

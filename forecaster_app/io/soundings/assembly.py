@@ -10,6 +10,7 @@ import numpy as np
 from forecaster_app.io.errors import FileError
 from forecaster_app.io.reading import limits
 from forecaster_app.io.reading.context import ReadContext
+from forecaster_app.pausing import pause_for_window
 from forecaster_app.physics.sounding import thermodynamics
 from forecaster_app.physics.sounding.profile import Origin, Sounding, SoundingEntry
 from forecaster_app.physics.sounding.repair import build_sounding
@@ -79,6 +80,7 @@ def entry(context: ReadContext, origin: Origin, decode: Callable[[], Levels]) ->
 
 
 def _load(origin: Origin, decode: Callable[[], Levels]) -> Sounding:
+    pause_for_window()
     notes: list[str] = []
     try:
         with np.errstate(all="ignore"):

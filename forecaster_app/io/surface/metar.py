@@ -14,6 +14,7 @@ from forecaster_app.io.reading.context import ReadContext
 from forecaster_app.io.reading.file_bytes import FileBytes
 from forecaster_app.io.surface import assembly, weather
 from forecaster_app.io.surface.assembly import INCH_HG_HPA, INCH_MM, TRACE_MM, Fields
+from forecaster_app.pausing import pause_for_window
 from forecaster_app.physics.surface.report import SurfaceReports
 from forecaster_app.physics.wind import KNOT_M_S
 
@@ -52,6 +53,7 @@ def read(payload: FileBytes, context: ReadContext) -> Iterator[SurfaceReports | 
     text, reports = calendar.text, {}
     starts = list(_START.finditer(text))
     for start, end in zip(starts, [*(s.start() for s in starts[1:]), len(text)], strict=True):
+        pause_for_window()
         time = calendar.time(start.start(), *map(int, start.groups()[1:]))
         if time and (values := _decode(text[start.end() : end])):
             reports[start[1], time] = {"station": start[1], "time": time, **values}

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from forecaster_app.pausing import pause_for_window
 from forecaster_app.physics.types import BoolArray, FloatArray, ForecasterError
 
 if TYPE_CHECKING:
@@ -38,6 +39,7 @@ def distance_km(lat_a: ArrayLike, lon_a: ArrayLike, lat_b: ArrayLike, lon_b: Arr
     """
     import pyproj
 
+    pause_for_window()
     points = np.broadcast_arrays(*(np.asarray(v, float) for v in (lon_a, lat_a, lon_b, lat_b)))
     lon_1, lat_1, lon_2, lat_2 = (np.array(v) if v.ndim else float(v) for v in points)
     return pyproj.Geod(ellps="WGS84").inv(lon_1, lat_1, lon_2, lat_2)[2] / 1000

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import cv2
 import numpy as np
 
+from forecaster_app.pausing import pause_for_window
 from forecaster_app.physics.types import BoolArray, FloatArray
 
 _PRIOR_WEIGHT = 0.02
@@ -94,6 +95,7 @@ def identity(shape: tuple[int, ...]) -> FloatArray:
 
 def sample(field: FloatArray, positions: FloatArray, outside: float | None = None) -> FloatArray:
     """Return bilinear values at (column, row) positions; off the grid, `outside` or the edge's."""
+    pause_for_window()
     if outside is None:
         return cv2.remap(field, positions, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
     return cv2.remap(field, positions, None, cv2.INTER_LINEAR, borderValue=(outside,) * 4)

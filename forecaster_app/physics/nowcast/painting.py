@@ -5,6 +5,7 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
+from forecaster_app.pausing import pause_for_window
 from forecaster_app.physics.nowcast.distribution import (
     CHANCE_OF_CODE,
     CODES_PER_LOG_ODDS,
@@ -72,6 +73,7 @@ class Painter:
 
         Such inflow is estimated inside the coverage, and unknown outside it.
         """
+        pause_for_window()
         shades = self._enlarged(self._shades(distribution), distribution.factor)
         upstream = cv2.convertScaleAbs(distribution.upstream_seen, alpha=255)
         inflow = self._enlarged(upstream, distribution.factor) < 128

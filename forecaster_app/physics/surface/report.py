@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from forecaster_app.pausing import pause_for_window
 from forecaster_app.physics.precipitation.types import CALLS, PrecipitationType
 from forecaster_app.physics.sounding import thermodynamics
 from forecaster_app.physics.sounding.parcels import standard_pressure_hpa
@@ -82,6 +83,7 @@ class SurfaceReports:
             for name, values in given.items()
         }
         order = np.lexsort((numbered(columns["station"])[1], columns["time"]))
+        pause_for_window()
         return cls(**{name: values[order] for name, values in columns.items()})
 
     @classmethod
@@ -124,6 +126,7 @@ class SurfaceReports:
         return f"<{len(self)} surface reports>"
 
     def row(self, index: int) -> SurfaceReport:
+        pause_for_window()
         values = {name: getattr(self, name).item(index) for name in COLUMNS}
         values["time"] = values["time"].replace(tzinfo=UTC)
         values["weather"] = CALLS[values["weather"]]
@@ -166,6 +169,7 @@ class SurfaceReports:
 
 def numbered(names: NDArray[np.object_]) -> tuple[list[str], IntArray]:
     """Return the distinct names in order, and each row's place among them."""
+    pause_for_window()
     listed = names.tolist()
     places = {name: place for place, name in enumerate(sorted(set(listed)))}
     return list(places), np.fromiter(map(places.__getitem__, listed), np.intp, len(listed))

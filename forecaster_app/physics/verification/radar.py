@@ -11,6 +11,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from forecaster_app.pausing import pause_for_window
 from forecaster_app.physics.geography import raster
 from forecaster_app.physics.nowcast.amounts import accumulate_mm
 from forecaster_app.physics.nowcast.distribution import NeuralNetwork
@@ -235,6 +236,7 @@ def _score(
         )
         for yes in (said, happened)
     )
+    pause_for_window()
     mask = seen.view(np.uint8)
     return Score(
         Contingency.count(said[seen], happened[seen]),

@@ -7,6 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
+from forecaster_app.pausing import pause_for_window
 from forecaster_app.physics.types import BoolArray, FloatArray, IntArray
 from forecaster_app.physics.winter.points import Points
 from forecaster_app.physics.winter.profiles import LEVELS_HPA, Profiles
@@ -129,5 +130,6 @@ class AirSource(Protocol):
 def estimate(sources: tuple[AirSource, ...], request: Request) -> Air:
     air = Air.unknown(request)
     for source in sources:
+        pause_for_window()
         air = source.revise(air)
     return air

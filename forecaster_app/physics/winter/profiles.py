@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from forecaster_app.pausing import pause_for_window
 from forecaster_app.physics.precipitation import ivens
 from forecaster_app.physics.precipitation.energies import Energies, Summary
 from forecaster_app.physics.precipitation.odds import TABLE_TOP_M, odds_by_type
@@ -206,6 +207,7 @@ class Profiles:
         whole, low = self._joules_per_k, self._joules_per_k * inside
         total = np.zeros((*self.ground_hpa.shape, 5))
         for error in _SPREADS:
+            pause_for_window()
             air = self.shifted(error * spread_k)
             dry_melting = (np.maximum(air.wet_bulb_c + air.depression_k, 0) * low).sum(-1)
             temperature = air.surface_c + air.depression_k[..., 0]

@@ -16,6 +16,7 @@ from PyQt6.QtCore import QCoreApplication, QEventLoop, QObject, Qt, QTimer
 
 from forecaster_app.desk.core.background import give_way
 from forecaster_app.desk.core.memo import steady_answers
+from forecaster_app.pausing import pause_for_window
 from forecaster_app.physics.types import ForecasterError, Progress
 from forecaster_app.widgets.common import theme
 from forecaster_app.widgets.common.qt import ChildObject, signal
@@ -187,10 +188,12 @@ class Jobs(ChildObject):
 
     def _run(self, job: _Job) -> None:
         def report(done: int, total: int) -> None:
+            pause_for_window()
             if job.outdated:
                 raise _Cancelled
             job.progress = done, total
 
+        pause_for_window()
         try:
             with steady_answers(), theme.using(self.look):
                 result = job.work(report)

@@ -3,14 +3,17 @@
 import locale
 import logging
 import os
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Self, cast
 
-from PyQt6.QtCore import QObject, pyqtSignal, qInstallMessageHandler
+from PyQt6.QtCore import QObject, Qt, pyqtSignal, qInstallMessageHandler
 from PyQt6.QtGui import QIcon, QPixmap
 from PyQt6.QtWidgets import QApplication
 
+from forecaster_app.pausing import window_first
 from forecaster_app.resources import resource_bytes
 
 _log = logging.getLogger("forecaster")
@@ -24,6 +27,25 @@ class ChildObject(QObject):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(cast(Self, parent))
+
+
+class _Answerer(ChildObject):
+    asked = signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.asked.connect(self._answer, Qt.ConnectionType.QueuedConnection)
+
+    def _answer(self, answered: threading.Event) -> None:
+        answered.set()
+
+
+@contextmanager
+def workers_pausing() -> Iterator[None]:
+    """Within this, long work on other threads pauses until this one handles events again."""
+    answerer = _Answerer()
+    with window_first(lambda answered: answerer.asked.emit(answered)):
+        yield
 
 
 @cache

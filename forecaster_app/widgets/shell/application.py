@@ -12,13 +12,16 @@ from collections.abc import Callable
 from contextlib import suppress
 from types import TracebackType
 
+from PyQt6.QtCore import QObject, QTimer
+
 from forecaster_app.io.storage.home import home_folder
 from forecaster_app.io.storage.settings import load_settings
 from forecaster_app.widgets.common import theme
-from forecaster_app.widgets.common.qt import application
+from forecaster_app.widgets.common.qt import application, workers_pausing
 from forecaster_app.widgets.shell.window import MainWindow
 
 _M_ARENA_MAX = -8
+_IMPORTS_CHECKED_MS = 1000
 _log = logging.getLogger("forecaster")
 
 
@@ -30,7 +33,7 @@ def run_window(begin: Callable[[MainWindow], None], month: tuple[int, int] | Non
     theme.apply(running, settings.theme)
     window = MainWindow(settings, month)
     report_faults(window)
-    favour_the_window()
+    favour_the_window(window)
     if problem:
         window.context.problem.emit(problem)
     signal.signal(signal.SIGINT, lambda *_: window.close())
@@ -38,8 +41,9 @@ def run_window(begin: Callable[[MainWindow], None], month: tuple[int, int] | Non
         window.show()
     else:
         window.showMaximized()
-    begin(window)
-    return running.exec()
+    with workers_pausing():
+        begin(window)
+        return running.exec()
 
 
 def _share_one_heap() -> None:
@@ -49,21 +53,25 @@ def _share_one_heap() -> None:
             ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
-def favour_the_window() -> None:
+def favour_the_window(window: QObject) -> None:
     """Keep the workers and the garbage collector from holding the UI thread up."""
     # Drawing gives up Python's lock hundreds of times, and each time waits this long for a worker.
     sys.setswitchinterval(0.0005)
     gc.freeze()
     modules = len(sys.modules)
 
-    def spare_libraries(phase: str, about: dict[str, int]) -> None:
+    def spare_libraries() -> None:
         """What an import made stays for good, so no later collection need go through it."""
         nonlocal modules
-        if phase == "stop" and about["generation"] == 2 and len(sys.modules) > modules:
+        if len(sys.modules) > modules:
             modules = len(sys.modules)
+            gc.collect()
             gc.freeze()
 
-    gc.callbacks.append(spare_libraries)
+    # Not in gc.callbacks: before Python 3.11.8, that lets threads fail as they read arrays together.
+    timer = QTimer(window)
+    timer.timeout.connect(spare_libraries)
+    timer.start(_IMPORTS_CHECKED_MS)
 
 
 def report_faults(window: MainWindow) -> None:

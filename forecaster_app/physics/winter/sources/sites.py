@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from forecaster_app.pausing import pause_for_window
 from forecaster_app.physics.precipitation.energies import coldest_cloud_c
 from forecaster_app.physics.precipitation.energy_methods import ice_share
 from forecaster_app.physics.sounding.column import Column
@@ -49,6 +50,7 @@ class SiteProfile:
         return float(self.sounding.wind_speed_m_s[0])
 
     def over(self, points: Points, levels_hpa: FloatArray) -> Profiles:
+        pause_for_window()
         return Profiles.of_column(self.column, points.elevation_m, levels_hpa, self.ice)
 
 

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from forecaster_app.pausing import pause_for_window
 from forecaster_app.physics.precipitation.types import CALLS, PrecipitationType
 from forecaster_app.physics.sounding.parcels import standard_pressure_hpa
 from forecaster_app.physics.surface.report import SurfaceReports, numbered
@@ -61,6 +62,7 @@ class _Series:
     """One quantity's known values, ordered by station and then time, for quick looking up."""
 
     def __init__(self, keys: IntArray, values: FloatArray) -> None:
+        pause_for_window()
         known = np.isfinite(values)
         far = np.iinfo(np.int64).max // 2
         self._keys = np.concatenate([[-far], keys[known], [far]])

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from forecaster_app.pausing import pause_for_window
 from forecaster_app.physics.types import FloatArray
 from forecaster_app.physics.winter.points import Points
 
@@ -24,6 +25,7 @@ _AGE_SCALE_H = 1.0
 
 def _weighted_sums(weights: FloatArray, values: FloatArray) -> FloatArray:
     """Return (..., point) sums of (..., station) values."""
+    pause_for_window()
     flat = values.reshape(-1, values.shape[-1]) @ weights.T
     return flat.reshape(*values.shape[:-1], len(weights))
 
