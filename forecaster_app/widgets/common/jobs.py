@@ -149,9 +149,13 @@ class Jobs(ChildObject):
     def wait(self) -> None:
         """Handle events until all work is shown; for pictures, tests and benchmarks."""
         QCoreApplication.processEvents()
-        while self.busy:
-            QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
-        QCoreApplication.processEvents()
+        while True:
+            while self.busy:
+                QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+            # Painting the last result can ask for more, such as a base map.
+            QCoreApplication.processEvents()
+            if not self.busy:
+                return
 
     def finish_tasks(self) -> None:
         """Handle events until every task has been delivered, and those that it led to."""

@@ -82,7 +82,7 @@ class IsentropicMap(Panel[IsentropicPicture]):
 
     def __init__(self, context: ViewContext) -> None:
         super().__init__(context)
-        look, self.canvas = theme.current(), FieldMap()
+        look, self.canvas = theme.current(), FieldMap(context.jobs)
         self.layers = chooser(
             {"omega": "Rising air (ω)", "humidity": "Humidity"}, lambda _: self.refresh()
         )

@@ -118,7 +118,7 @@ class MccMap(Panel[MccPicture]):
 
     def __init__(self, context: ViewContext) -> None:
         super().__init__(context)
-        look, self.canvas = theme.current(), FieldMap()
+        look, self.canvas = theme.current(), FieldMap(context.jobs)
         self.layers = chooser(LAYERS, lambda _: self.refresh())
         self.steering = StateChooser(
             context,

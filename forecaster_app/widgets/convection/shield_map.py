@@ -57,7 +57,7 @@ class ShieldMap(Panel[ShieldPicture]):
 
     def __init__(self, context: ViewContext) -> None:
         super().__init__(context)
-        self.canvas = FieldMap()
+        self.canvas = FieldMap(context.jobs)
         self.set_body(self.canvas)
         self._tracks = self.canvas.curve(pen(theme.current().text, 2))
         self.canvas.hovered.connect(self._read_out)

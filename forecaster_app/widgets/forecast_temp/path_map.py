@@ -68,7 +68,7 @@ class PathMap(Panel[PathPicture]):
 
     def __init__(self, context: ViewContext) -> None:
         super().__init__(context)
-        look, self.canvas = theme.current(), FieldMap(has_field=False)
+        look, self.canvas = theme.current(), FieldMap(context.jobs, has_field=False)
         self.level = chooser({p: f"{p:.0f} hPa" for p in LEVELS_HPA}, lambda _: self._redraw())
         self.bar.addWidget(label("A click on a sounding picks it for"))
         self.bar.addWidget(self.level)

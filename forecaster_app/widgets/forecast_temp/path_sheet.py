@@ -17,7 +17,7 @@ from forecaster_app.widgets.maps.field_map import FieldMap
 class PathSheet(QWidget):
     def __init__(self, context: ViewContext, model: Model, path: Path) -> None:
         super().__init__()
-        look, canvas = theme.current(), FieldMap(has_field=False)
+        look, canvas = theme.current(), FieldMap(context.jobs, has_field=False)
         canvas.set_grid(Grid.holding(path.lat, path.lon))
         canvas.legend.hide()
         canvas.set_heading(

@@ -12,6 +12,7 @@ from PyQt6.QtGui import QColor, QImage, QPainter, QPainterPath
 
 from forecaster_app.io.geography.outlines import outlines
 from forecaster_app.io.geography.world_terrain import world_terrain
+from forecaster_app.pausing import pause_for_window
 from forecaster_app.physics.geography.grid import Region
 from forecaster_app.physics.geography.sphere import KM_PER_DEGREE
 from forecaster_app.physics.types import FloatArray, IntArray
@@ -52,7 +53,9 @@ def ground_image(view: Viewport) -> QImage:
     if box := view.box:
         shape = int(1.2 * view.height) + 2, int(1.2 * view.width) + 2
         land = outlines("land", view.km_per_pixel).mask(box, shape)
+        pause_for_window()
         flat = cv2.max(cv2.bitwise_and(_relief(box, shape), land), _SEA)
+        pause_for_window()
         codes = cv2.remap(flat, *view.places_in_box(shape), cv2.INTER_NEAREST)
     image = QImage(
         codes.tobytes(), view.width, view.height, view.width, QImage.Format.Format_Indexed8
@@ -121,11 +124,13 @@ def lines_image(view: Viewport, pixel_ratio: float) -> QImage:
             ("borders", look.coast, 0.62, True),
             ("land", look.coast, 0.72, False),
         ):
+            pause_for_window()
             path = _path(view, kind, pixel_ratio)
             if kind in ("borders", "land"):
                 # A shadow keeps the line in sight over weather of its own brightness.
                 painter.setPen(pen(theme.tinted(look.plot, 0.6)))
                 painter.drawPath(path.translated(-pixel_ratio, -pixel_ratio))
+            pause_for_window()
             painter.setPen(pen(theme.tinted(colour, opacity)))
             painter.drawPath(path)
             # A line drawn twice is many times quicker than one wider than a pixel.

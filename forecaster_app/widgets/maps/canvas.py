@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -18,12 +19,14 @@ from forecaster_app.physics.geography.grid import Grid
 from forecaster_app.physics.geography.place import Place
 from forecaster_app.physics.types import BoolArray, FloatArray
 from forecaster_app.widgets.common import theme
+from forecaster_app.widgets.common.jobs import Jobs
 from forecaster_app.widgets.common.plots import SettlingView
 from forecaster_app.widgets.common.qt import signal
+from forecaster_app.widgets.maps.backdrop import Backdrop
 from forecaster_app.widgets.maps.labels import Label, Rank
 from forecaster_app.widgets.maps.legend import Legend
 from forecaster_app.widgets.maps.projection import Viewport
-from forecaster_app.widgets.maps.sheets import Backdrop, Lettering, Sheet, draw_dots, draw_veil
+from forecaster_app.widgets.maps.sheets import Lettering, Sheet, draw_dots, draw_veil
 from forecaster_app.widgets.maps.symbols import Mark
 
 _SETTLED_MS = 180
@@ -45,7 +48,7 @@ class MapCanvas(QWidget):
     """Each gives a latitude and a longitude."""
     fewest_cells_around = 25
 
-    def __init__(self, has_field: bool = True) -> None:
+    def __init__(self, jobs: Jobs, has_field: bool = True) -> None:
         """With `has_field`, what lies off the grid is shown as unknown."""
         super().__init__()
         look = theme.current()
@@ -55,11 +58,11 @@ class MapCanvas(QWidget):
         self.box = pg.ViewBox(invertY=True, enableMenu=False, lockAspect=True)
         self.box.disableAutoRange()
         self.view.setCentralItem(self.box)
-        self._backdrop, self.lettering = Backdrop(), Lettering()
+        self.backdrop, self.lettering = Backdrop(jobs, self._repaint), Lettering()
         self._last_viewport: Viewport | None = None
         self._dotted: BoolArray | None = None
         self.image = self.add(pg.ImageItem(), 0)
-        self.add(Sheet(self._viewport, self._backdrop.draw_ground), -2)
+        self.add(Sheet(self._viewport, self.backdrop.draw_ground), -2)
         self.veil = self.add(Sheet(self._viewport, draw_veil), -1)
         self.veil.setVisible(has_field)
         self.add(Sheet(self._viewport, self._draw_lines), 2)
@@ -172,11 +175,11 @@ class MapCanvas(QWidget):
     def _draw_lines(self, painter: QPainter, view: Viewport, pixel_ratio: float) -> None:
         if self._dotted is not None:
             draw_dots(painter, view, self._dotted)
-        self._backdrop.draw_lines(painter, view, pixel_ratio)
+        self.backdrop.draw_lines(painter, view, pixel_ratio)
 
     def _draw_labels(self, painter: QPainter, view: Viewport, pixel_ratio: float) -> None:
         heading = self.heading.boundingRect().translated(self.heading.pos())
-        self.lettering.draw(painter, view, pixel_ratio, heading, self._backdrop.is_moving)
+        self.lettering.draw(painter, view, pixel_ratio, heading, self.backdrop.is_moving)
 
     def go_home(self) -> None:
         self._is_home = True
@@ -191,12 +194,15 @@ class MapCanvas(QWidget):
         return self._focus[min(self._focus)] if self._focus else self._whole
 
     def _leave_home(self) -> None:
-        self._is_home, self._backdrop.is_moving = False, True
+        self._is_home, self.backdrop.is_moving = False, True
         self._settling.start(_SETTLED_MS)
         self.view.settle()
 
     def _settle(self) -> None:
-        self._backdrop.is_moving = False
+        self.backdrop.is_moving = False
+        self._repaint()
+
+    def _repaint(self) -> None:
         self._labels.update()
 
     def _resized(self) -> None:
@@ -204,7 +210,7 @@ class MapCanvas(QWidget):
 
     def _keep_home(self) -> None:
         if self._is_home and (home := self.home()) is not None:
-            self._backdrop.is_moving = False
+            self.backdrop.is_moving = False
             self.box.setRange(home, padding=0.01)
         self._wrap_heading()
 
@@ -287,6 +293,19 @@ class MapCanvas(QWidget):
     def _tell(self, signal: Any, position: QPointF) -> None:
         if found := self.lat_lon_at(position):
             signal.emit(*found)
+
+
+@contextmanager
+def whole_maps(view: QWidget) -> Iterator[None]:
+    """Within this, the maps in a view do not leave their base map for later; for taking a picture."""
+    canvases = [view] if isinstance(view, MapCanvas) else view.findChildren(MapCanvas)
+    for canvas in canvases:
+        canvas.backdrop.draws_at_once = True
+    try:
+        yield
+    finally:
+        for canvas in canvases:
+            canvas.backdrop.draws_at_once = False
 
 
 def arrow_lines(

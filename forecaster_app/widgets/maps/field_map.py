@@ -16,6 +16,7 @@ from forecaster_app.physics.geography.grid import Grid
 from forecaster_app.physics.geography.place import Place
 from forecaster_app.physics.types import FloatArray, IntArray
 from forecaster_app.widgets.common import theme
+from forecaster_app.widgets.common.jobs import Jobs
 from forecaster_app.widgets.common.plots import pen
 from forecaster_app.widgets.maps import base_map
 from forecaster_app.widgets.maps.canvas import MapCanvas
@@ -87,8 +88,8 @@ def every(values: FloatArray, step: float) -> list[float]:
 class FieldMap(MapCanvas):
     fewest_cells_around = 4
 
-    def __init__(self, has_field: bool = True) -> None:
-        super().__init__(has_field)
+    def __init__(self, jobs: Jobs, has_field: bool = True) -> None:
+        super().__init__(jobs, has_field)
         self._isolines = self.curve(pen(theme.tinted(theme.current().text, 0.7), 1.5), 3)
         # Isolines, arrows and paths need the room more than towns do.
         self.lettering.town_share = 0.25

@@ -38,7 +38,7 @@ class LayerMap(Panel[tuple[Picture, Overlay]]):
 
     def __init__(self, context: ViewContext, layers: Mapping[str, str]) -> None:
         super().__init__(context)
-        self.canvas = MapCanvas()
+        self.canvas = MapCanvas(context.jobs)
         self.layers = chooser(layers, lambda _: self.refresh())
         self.bar.addWidget(self.layers)
         self.set_body(self.canvas)

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import QLineF, QPointF, QRectF
-from PyQt6.QtGui import QColor, QImage, QPainter, QPainterPath, QTransform
+from PyQt6.QtGui import QColor, QPainter, QPainterPath, QTransform
 
 from forecaster_app.desk.core.wording import KM_PER_MILE
 from forecaster_app.io.geography.towns import towns
@@ -30,8 +29,6 @@ from forecaster_app.widgets.maps.projection import Viewport
 from forecaster_app.widgets.maps.symbols import Mark
 
 _FAR = 1e5
-_SURROUNDINGS = 4
-"""How many times wider than the view the rough map is, which shows while one pans."""
 _PIXELS_PER_TOWN = 9000
 _DOT_PIXELS = 9
 _HEADING_STEP_PIXELS = 40
@@ -58,57 +55,6 @@ class Sheet(pg.GraphicsObject):
         if view := self._viewport(painter.worldTransform()):
             painter.setWorldTransform(QTransform())
             self._draw(painter, view, painter.deviceTransform().m11())
-
-
-class _Drawn(NamedTuple):
-    view: Viewport
-    pixel_ratio: float
-    ground: QImage
-    lines: QImage
-
-
-def _drawn(view: Viewport, pixel_ratio: float) -> _Drawn:
-    return _Drawn(
-        view, pixel_ratio, base_map.ground_image(view), base_map.lines_image(view, pixel_ratio)
-    )
-
-
-class Backdrop:
-    """The base map. While the view moves its last picture is stretched, and afterwards made anew."""
-
-    def __init__(self) -> None:
-        self.is_moving = False
-        self._sharp: _Drawn | None = None
-        self._rough: tuple[Viewport, QImage] | None = None
-
-    def _current(self, view: Viewport, pixel_ratio: float) -> _Drawn:
-        last = self._sharp
-        may_stretch = self.is_moving and last is not None and last.view.grid == view.grid
-        if last is None or not (may_stretch or last[:2] == (view, pixel_ratio)):
-            last = self._sharp = _drawn(view, pixel_ratio)
-            self._rough = None
-        return last
-
-    def draw_ground(self, painter: QPainter, view: Viewport, pixel_ratio: float) -> None:
-        drawn, screen = self._current(view, pixel_ratio), QRectF(0, 0, view.width, view.height)
-        if not _where(drawn.view, view).contains(screen):
-            if self._rough is None or not _where(self._rough[0], view).contains(screen):
-                wide = view.widened(_SURROUNDINGS)
-                self._rough = wide, base_map.ground_image(wide)
-            painter.drawImage(_where(self._rough[0], view), self._rough[1])
-        painter.drawImage(_where(drawn.view, view), drawn.ground)
-
-    def draw_lines(self, painter: QPainter, view: Viewport, pixel_ratio: float) -> None:
-        drawn = self._current(view, pixel_ratio)
-        painter.drawImage(_where(drawn.view, view), drawn.lines)
-
-
-def _where(made_for: Viewport, view: Viewport) -> QRectF:
-    """Return where a picture of one view lies in another."""
-    whole = QRectF(0, 0, made_for.width, made_for.height)
-    if made_for == view:
-        return whole
-    return (made_for.transform.inverted()[0] * view.transform).mapRect(whole)
 
 
 def draw_veil(painter: QPainter, view: Viewport, _pixel_ratio: float) -> None:

@@ -17,6 +17,7 @@ from forecaster_app.io.atomic import replacing
 from forecaster_app.io.errors import FileError
 from forecaster_app.physics.types import IntArray
 from forecaster_app.widgets.common.panel import ComputeRequest
+from forecaster_app.widgets.maps.canvas import whole_maps
 from forecaster_app.widgets.maps.layer_map import LayerMap
 from forecaster_app.widgets.maps.painting import Picture
 
@@ -29,8 +30,13 @@ def save_image(path: Path, image: QImage) -> None:
             raise FileError(str(path), "cannot be written; a picture is saved as .png or .jpg")
 
 
+def picture_of(view: QWidget) -> QImage:
+    with whole_maps(view):
+        return view.grab().toImage()
+
+
 def pixels(widget: QWidget) -> IntArray:
-    image = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGBX8888)
+    image = picture_of(widget).convertToFormat(QImage.Format.Format_RGBX8888)
     memory = image.constBits()
     assert memory is not None
     raw = np.frombuffer(memory.asstring(image.sizeInBytes()), np.uint8)

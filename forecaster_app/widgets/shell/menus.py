@@ -205,12 +205,12 @@ def _view_in_use(parts: WindowParts) -> QWidget:
 
 def _copy_view(parts: WindowParts) -> None:
     if clipboard := QApplication.clipboard():
-        clipboard.setPixmap(_view_in_use(parts).grab())
+        clipboard.setImage(exports.picture_of(_view_in_use(parts)))
         parts.shared.context.read_out.emit("The picture is on the clipboard.")
 
 
 def _save_view(parts: WindowParts) -> None:
-    image = _view_in_use(parts).grab().toImage()
+    image = exports.picture_of(_view_in_use(parts))
     if path := dialogs.ask_to_save(parts.shared.widget, "Save the view", "view.png", "PNG (*.png)"):
         parts.shared.context.save(path, lambda _: exports.save_image(path, image))
 

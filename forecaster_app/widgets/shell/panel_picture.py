@@ -12,4 +12,4 @@ from forecaster_app.widgets.shell import exports, pictures
 
 def save_panel(path: Path, desk: Desk, make: Callable[[ViewContext], QWidget]) -> None:
     with pictures.shown(desk, make, (1100, 800)) as (view, _):
-        exports.save_image(path, view.grab().toImage())
+        exports.save_image(path, exports.picture_of(view))

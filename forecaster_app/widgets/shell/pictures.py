@@ -78,7 +78,7 @@ def shown(
 def view_image(desk: Desk, name: str) -> QImage:
     """Return a tab or one of `VIEWS`."""
     with shown(desk, *(VIEWS.get(name) or (partial(make_tab, name), _TAB_SIZE))) as (view, _):
-        return view.grab().toImage()
+        return exports.picture_of(view)
 
 
 def save_view(path: Path, desk: Desk, name: str) -> None:
@@ -105,7 +105,7 @@ def _save_plots(path: Path, count: int, draw: Callable[[int, Plot], None]) -> No
         draw(number, plot)
         row.addWidget(plot)
     _lay_out(sheet, (max(620, 500 * count), 480))
-    exports.save_image(path, sheet.grab().toImage())
+    exports.save_image(path, exports.picture_of(sheet))
     sheet.close()
 
 

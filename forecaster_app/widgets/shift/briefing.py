@@ -21,6 +21,7 @@ from forecaster_app.widgets.common.controls import ElidedLabel
 from forecaster_app.widgets.common.panel import Panel
 from forecaster_app.widgets.common.qt import application
 from forecaster_app.widgets.common.view_context import ViewContext
+from forecaster_app.widgets.maps.canvas import whole_maps
 from forecaster_app.widgets.radar.loop import RadarMap
 from forecaster_app.widgets.shell import pictures
 from forecaster_app.widgets.shift.briefing_page import WIDTH, page, picture_sizes
@@ -80,7 +81,7 @@ def _printed(
         image = QImage(view.size() * 2, QImage.Format.Format_RGB32)
         image.setDevicePixelRatio(2)
         view.setUpdatesEnabled(True)
-        with theme.using(theme.LIGHT):
+        with theme.using(theme.LIGHT), whole_maps(view):
             view.render(image)
         image.setDevicePixelRatio(1)
         return image

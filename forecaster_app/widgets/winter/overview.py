@@ -52,7 +52,7 @@ class StationMap(Panel[tuple[Grid, dict[SoundingEntry, ProfileSummary], Sounding
         self.bar.addWidget(self.colouring)
         set_tip(self.colouring, "Rc is the amount that must fall before melting alone brings snow.")
         self.bar.addStretch()
-        self.canvas = MapCanvas(has_field=False)
+        self.canvas = MapCanvas(context.jobs, has_field=False)
         self.set_body(self.canvas)
         self.canvas.hovered.connect(self._read_out)
         self.canvas.clicked.connect(self._choose)
