@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import MISSING, dataclass, fields
 from datetime import UTC, datetime
 from functools import cached_property
@@ -18,6 +18,8 @@ from forecaster_app.physics.sounding import thermodynamics
 from forecaster_app.physics.sounding.parcels import standard_pressure_hpa
 from forecaster_app.physics.types import BoolArray, FloatArray, IntArray
 
+_PIECE = 10_000
+"""Rows that are numbered in one go, for which Python's lock is held."""
 _ODD_PRESSURE_HPA = 90.0
 """No weather takes a station's pressure this far from the standard atmosphere's."""
 
@@ -83,7 +85,6 @@ class SurfaceReports:
             for name, values in given.items()
         }
         order = np.lexsort((numbered(columns["station"])[1], columns["time"]))
-        pause_for_window()
         return cls(**{name: values[order] for name, values in columns.items()})
 
     @classmethod
@@ -100,9 +101,11 @@ class SurfaceReports:
         filled = [part for part in parts if part]
         if len(filled) <= 1:
             return filled[0] if filled else NO_REPORTS
-        return cls.from_columns(
-            **{name: np.concatenate([getattr(part, name) for part in filled]) for name in COLUMNS}
-        )
+        # Live reports join a day of older ones, which need not be sorted again.
+        first, *others = filled
+        older = int(first.time.searchsorted(min(part.time[0] for part in others)))
+        newer = cls.from_columns(**_end_to_end([first.take(slice(older, None)), *others]))
+        return cls(**_end_to_end([first.take(slice(older)), newer])) if older else newer
 
     def __len__(self) -> int:
         return len(self.time)
@@ -169,10 +172,25 @@ class SurfaceReports:
 
 def numbered(names: NDArray[np.object_]) -> tuple[list[str], IntArray]:
     """Return the distinct names in order, and each row's place among them."""
-    pause_for_window()
-    listed = names.tolist()
-    places = {name: place for place, name in enumerate(sorted(set(listed)))}
-    return list(places), np.fromiter(map(places.__getitem__, listed), np.intp, len(listed))
+    pieces = [slice(start, start + _PIECE) for start in range(0, len(names), _PIECE)]
+    distinct: set[str] = set()
+    for piece in pieces:
+        pause_for_window()
+        distinct.update(names[piece].tolist())
+    places = {name: place for place, name in enumerate(sorted(distinct))}
+    numbers = np.empty(len(names), np.intp)
+    for piece in pieces:
+        pause_for_window()
+        numbers[piece] = np.fromiter(map(places.__getitem__, names[piece].tolist()), np.intp)
+    return list(places), numbers
+
+
+def _end_to_end(parts: Sequence[SurfaceReports]) -> dict[str, Any]:
+    columns = {}
+    for name in COLUMNS:
+        pause_for_window()
+        columns[name] = np.concatenate([getattr(part, name) for part in parts])
+    return columns
 
 
 def as_datetime(time: np.datetime64) -> datetime:

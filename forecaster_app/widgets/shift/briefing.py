@@ -22,6 +22,7 @@ from forecaster_app.widgets.common.panel import Panel
 from forecaster_app.widgets.common.qt import application
 from forecaster_app.widgets.common.view_context import ViewContext
 from forecaster_app.widgets.maps.canvas import whole_maps
+from forecaster_app.widgets.maps.layer_map import LayerMap
 from forecaster_app.widgets.radar.loop import RadarMap
 from forecaster_app.widgets.shell import pictures
 from forecaster_app.widgets.shift.briefing_page import WIDTH, page, picture_sizes
@@ -70,7 +71,7 @@ def _printed(
     desk: Desk, make: Callable[[ViewContext], Panel[Any]], size: tuple[int, int]
 ) -> QImage:
     """Return a view with its key but no controls, on white and at twice the pixels for print."""
-    with pictures.shown(desk, partial(_for_paper, make), size) as (view, _):
+    with pictures.shown(desk, partial(_for_paper, make), size) as (view, context):
         for number in range(view.bar.count()):
             part = (item := view.bar.itemAt(number)) and item.widget()
             if part and not isinstance(part, ElidedLabel):
@@ -78,13 +79,23 @@ def _printed(
         if isinstance(view, BudgetView):
             view.fields.hide()
         application().processEvents()
-        image = QImage(view.size() * 2, QImage.Format.Format_RGB32)
-        image.setDevicePixelRatio(2)
-        view.setUpdatesEnabled(True)
-        with theme.using(theme.LIGHT), whole_maps(view):
-            view.render(image)
-        image.setDevicePixelRatio(1)
-        return image
+        if isinstance(view, LayerMap):
+            # A first painting has a worker draw the base map, while the window goes on.
+            _painted(view)
+            context.jobs.wait()
+        with whole_maps(view):
+            return _painted(view)
+
+
+def _painted(view: Panel[Any]) -> QImage:
+    image = QImage(view.size() * 2, QImage.Format.Format_RGB32)
+    image.setDevicePixelRatio(2)
+    view.setUpdatesEnabled(True)
+    with theme.using(theme.LIGHT):
+        view.render(image)
+    view.setUpdatesEnabled(False)
+    image.setDevicePixelRatio(1)
+    return image
 
 
 def draw_views(desk: Desk, briefing: Briefing) -> dict[Picture, QImage]:

@@ -5,7 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from forecaster_app.physics.surface.report import NO_REPORTS, SurfaceReport, SurfaceReports
+from forecaster_app.physics.surface.report import (
+    NO_REPORTS,
+    SurfaceReport,
+    SurfaceReports,
+    numbered,
+)
 
 START = datetime(2021, 2, 6, tzinfo=UTC)
 KEYS = st.lists(st.tuples(st.integers(0, 9), st.sampled_from("CAB")), max_size=20)
@@ -26,6 +31,12 @@ def test_joined_reports_are_sorted_by_time_and_station_and_know_their_files(one,
     reports = SurfaceReports.joined([made(one, "one"), made(other, "other")])
     assert [(r.time, r.station) for r in reports] == [(at(m), n) for m, n in sorted(one + other)]
     assert reports.take(reports.by_source.get("other", slice(0))) == made(other, "other")
+
+
+def test_many_names_are_numbered_as_numpy_does():
+    names = np.random.default_rng(0).integers(0, 30_000, 25_001).astype(str)
+    distinct, numbers = np.unique(names, return_inverse=True)
+    np.testing.assert_equal(numbered(names.astype(object)), (distinct.tolist(), numbers))
 
 
 @given(KEYS, st.floats(0, 9), st.floats(0, 9))

@@ -92,6 +92,7 @@ class StationRecords:
         names, by_name = numbered(reports.station)
         place = [np.nan_to_num(reports.elevation_m), reports.longitude, reports.latitude, by_name]
         order = np.lexsort(place)
+        pause_for_window()
         is_new = np.ones(len(order), bool)
         is_new[1:] = np.any([np.diff(column[order]) != 0 for column in place], axis=0)
         first = order[is_new]
