@@ -157,6 +157,7 @@ class Stalls:
         self._last = time.perf_counter(), time.thread_time()
         timer = QTimer(window, timerType=Qt.TimerType.PreciseTimer, timeout=self._beat)
         timer.start(5)
+        psutil.cpu_times_percent()
 
     def _beat(self):
         (wall, cpu), self._last = self._last, (time.perf_counter(), time.thread_time())
@@ -168,10 +169,12 @@ class Stalls:
         wall, cpu = self.wall_ms, self.cpu_ms
         self.wall_ms, self.cpu_ms = [], []
         control_ms, self._control_ms.value = self._control_ms.value, 0
+        # What a virtual machine's host has given to others since the last call.
+        stolen = getattr(psutil.cpu_times_percent(), "steal", 0)
         return (
             f"{max(wall):7.0f} {np.sum(np.array(wall) > TARGET_MS):4} {np.percentile(wall, 99):5.0f}"
             f" {max(cpu):6.0f} {np.sum(np.array(cpu) > TARGET_MS):4}"
-            f" {control_ms:8.0f}"
+            f" {control_ms:8.0f} {stolen:8.1f}"
         )
 
 
@@ -188,7 +191,7 @@ class Week:
         print(
             f"{GRID.describe()}, {len(PLACES)} places; the most of each day, stalls in ms\n"
             "day     s   MB readers threads files frames reports profiles alerts"
-            "   stall >100  99 %  UI CPU >100  machine"
+            "   stall >100  99 %  UI CPU >100  machine stolen %"
         )
         window.resume()
 
