@@ -18,6 +18,7 @@ import requests
 import forecaster_app
 from forecaster_app.io.feeds.pacing import Pace
 from forecaster_app.io.reading import limits
+from forecaster_app.pausing import pause_for_window
 from forecaster_app.physics.types import ForecasterError
 
 _LONGEST_WAIT_S = 60.0
@@ -96,6 +97,7 @@ class Fetcher:
         headers = {"User-Agent": f"forecaster/{forecaster_app.__version__}", **(headers or {})}
         for attempt in range(1, self.attempts + 1):
             wait_s = self.first_wait_s * 2 ** (attempt - 1)
+            pause_for_window()
             self._wait_for_turn(url)
             try:
                 with requests.get(

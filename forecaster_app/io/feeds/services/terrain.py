@@ -12,6 +12,7 @@ import numpy as np
 from forecaster_app.io.feeds.http import FeedError
 from forecaster_app.io.feeds.request import Request, box_around
 from forecaster_app.io.reading.netcdf import add_field, create_netcdf, write_grid
+from forecaster_app.pausing import pause_for_window
 from forecaster_app.physics.geography.grid import Grid
 from forecaster_app.physics.types import FloatArray
 
@@ -50,11 +51,13 @@ def _joined(request: Request) -> bytes:
     tile_m = _EQUATOR_M / 2**zoom
     west, north = left * tile_m - _EQUATOR_M / 2, _EQUATOR_M / 2 - top * tile_m
     grid = Grid("EPSG:3857", west, north, tile_m / _TILE, tile_m / _TILE, *metres.shape)
+    pause_for_window()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "terrain.nc")
         with create_netcdf(path, "Ground heights from Mapzen's Terrain Tiles") as dataset:
             dataset.references = "https://github.com/tilezen/joerd/blob/master/docs/attribution.md"
             write_grid(dataset, grid)
+            pause_for_window()
             field = add_field(dataset, "elevation", (), standard_name="surface_altitude", units="m")
             field[:] = metres.round()
         return path.read_bytes()
